@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint system-packages
+
+run: .venv/run-ready
+	$(BIN)/lvdash serve $(ARGS)
+
+test: lint system-packages
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/test-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+system-packages:
+	@sh .ci/system-packages chromium:chromium,chromium-browser,google-chrome chromium-driver:chromedriver
+
+.venv/run-ready: pyproject.toml requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt -e .
+	touch $@
+
+.venv/test-ready: .venv/run-ready
+	$(BIN)/pip install --quiet -r requirements.txt -e '.[dev]'
+	touch $@

@@ -1,0 +1,63 @@
+// Downloads, opening files, and copying the link.
+(() => {
+  const lv = window.lvdash;
+  const { state, commands } = lv;
+  const MAX_SCENARIO_BYTES = 2e6; // as in scenario/limits.py
+
+  function save(blob, name) {
+    const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name });
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+  }
+
+  commands.download = async (kind) => {
+    await lv.settled();
+    try {
+      const response = await lv.post(`download/${kind}`, { scenario: state.scenario, view: state.view });
+      if (!response.ok) return lv.note(await lv.refusalOf(response));
+      save(await response.blob(), response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);
+    } catch {
+      lv.note("The download failed because the server cannot be reached. Try again in a moment.");
+    }
+  };
+
+  // Calls `use` with the chosen file's bytes in base64, and its name.
+  lv.chooseFile = (accept, limit, use) => {
+    document.getElementById("file-input")?.remove();
+    const input = Object.assign(document.createElement("input"), { id: "file-input", type: "file", accept });
+    input.hidden = true;
+    input.onchange = () => {
+      const [file] = input.files;
+      if (!file) return;
+      if (file.size > limit) return lv.note(`“${file.name}” is larger than ${limit / 1e6} MB, the limit.`);
+      const reader = new FileReader();
+      reader.onload = () => use(reader.result.split("base64,")[1] ?? "", file.name);
+      reader.onerror = () => lv.note(`“${file.name}” could not be read.`);
+      reader.readAsDataURL(file);
+    };
+    document.body.append(input);
+    input.click();
+  };
+
+  commands.openFile = () => lv.chooseFile(".json", MAX_SCENARIO_BYTES, (content) => lv.act("open_file", content));
+
+  lv.copy = async (text, done) => {
+    try {
+      await navigator.clipboard.writeText(text);
+    } catch {
+      // A classroom server on plain http has no clipboard interface.
+      const area = Object.assign(document.createElement("textarea"), { value: text });
+      document.body.append(area);
+      area.select();
+      const copied = document.execCommand("copy");
+      area.remove();
+      if (!copied) return lv.note(`The browser would not copy. Select and copy this: ${text}`);
+    }
+    lv.toast(done);
+  };
+
+  commands.copyLink = async () => {
+    await lv.settled();
+    lv.copy(state.link, "Link copied");
+  };
+})();

@@ -1,0 +1,10 @@
+"""Read by `gunicorn app:server` from this folder."""
+
+import os
+
+bind = f"{os.environ.get('HOST', '127.0.0.1')}:{os.environ.get('PORT', '8050')}"
+_cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+workers = int(os.environ.get("WEB_CONCURRENCY", min(_cores, 4)))
+worker_class = "gthread"
+threads = 16
+preload_app = True

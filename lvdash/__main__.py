@@ -1,0 +1,3 @@
+from lvdash.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Equilibria, nullclines and the fates of orbits, as plain data."""

@@ -1,0 +1,53 @@
+"""What `lvdash analyze` reports: the equilibria, and the fate of the first start."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lvdash.analysis.equilibria import Equilibria, find_equilibria
+from lvdash.analysis.fate import Fate, find_fate
+from lvdash.models.types import Array
+from lvdash.scenario.schema import Scenario
+from lvdash.solvers.budget import Budget
+
+ANALYSIS_WORK = 8_000_000
+
+
+@dataclass(frozen=True)
+class Analysis:
+    equilibria: Equilibria
+    fate: Fate
+
+    def to_dict(self) -> dict[str, Any]:
+        def listed(values: Array | None) -> list[float] | None:
+            return None if values is None else (values + 0.0).tolist()
+
+        fate = self.fate
+        return {
+            "equilibria": [
+                {
+                    "state": listed(point.state),
+                    "eigenvalues": [[z.real + 0.0, z.imag + 0.0] for z in point.eigenvalues.tolist()],
+                    "kind": point.kind,
+                    "stability": point.stability,
+                }
+                for point in self.equilibria.points
+            ],
+            "orbit": {
+                "kind": fate.kind,
+                "period": fate.period,
+                "mean": listed(fate.mean),
+                "min": listed(fate.low),
+                "max": listed(fate.high),
+            },
+            "lyapunov": fate.lyapunov,
+            "notes": self.equilibria.notes,
+        }
+
+
+def analyze(scenario: Scenario, budget: Budget | None = None) -> Analysis:
+    budget = budget or Budget(ANALYSIS_WORK)
+    dynamics = scenario.dynamics()
+    equilibria = find_equilibria(dynamics, np.array(scenario.starts), budget.share(0.4))
+    return Analysis(equilibria, find_fate(dynamics, np.array(scenario.initial), equilibria, budget))

@@ -1,0 +1,154 @@
+"""The flow in a window of the plane: its directions, nullclines, and the signs between them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from contourpy import LineType, contour_generator
+from scipy import ndimage
+
+from lvdash.models.dynamics import Dynamics
+from lvdash.models.types import Array
+
+Range = tuple[float, float]
+
+_GRID = 56
+_GAP = np.full((1, 2), np.nan)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A point well inside a region between nullclines, and the signs of both rates there."""
+
+    x: float
+    y: float
+    signs: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Two species vary; any others stay at their values in `anchor`. Only populations from 0 up exist."""
+
+    dynamics: Dynamics
+    pair: tuple[int, int]
+    anchor: Array
+    x_range: Range
+    y_range: Range
+    time: float = 0.0
+
+    @cached_property
+    def _corners(self) -> tuple[Array, Array]:
+        low, high = np.maximum([self.x_range, self.y_range], 0.0).T
+        return low, high - low
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self._corners[1] > 0).all()
+
+    def _growth(self, points: Array) -> Array:
+        if self.dynamics.affine:
+            r, matrix = self.dynamics.affine
+            pair, others = list(self.pair), self.anchor.copy()
+            others[pair] = 0.0
+            flat = matrix[np.ix_(pair, pair)] @ points.reshape(2, -1) + (r + matrix @ others)[pair, None]
+            return np.asarray(flat.reshape(points.shape))
+        states = np.empty((len(self.anchor), *points.shape[1:]))
+        states.T[...] = self.anchor
+        states[list(self.pair)] = points
+        return self.dynamics.growth(self.time, states)[list(self.pair)]
+
+    def rates(self, points: Array) -> Array:
+        """Shape (2, ...), like `points`."""
+        factor = self.dynamics.multiplicative[list(self.pair)].reshape(2, *[1] * (points.ndim - 1))
+        with np.errstate(all="ignore"):
+            growth = self._growth(points)
+            return np.where(factor, np.where(points == 0, 0.0, points * growth), growth)
+
+    def _mesh(self, across: Array, up: Array) -> Array:
+        """Shape (2, len(up), len(across)), from fractions of the window."""
+        low, size = self._corners
+        mesh = np.empty((2, len(up), len(across)))
+        mesh[0], mesh[1] = low[0] + size[0] * across, low[1] + size[1] * up[:, None]
+        return mesh
+
+    def directions(self, columns: int, rows: int) -> tuple[Array, Array]:
+        """Points on a grid, and the rates there, each of shape (2, k). Points at rest are left out."""
+        points = self._mesh((np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows)
+        points = points.reshape(2, -1)
+        rates = self.rates(points)
+        moving = np.isfinite(rates).all(0) & rates.any(0)
+        return points[:, moving], rates[:, moving]
+
+    @cached_property
+    def _samples(self) -> tuple[Array, Array]:
+        # Extra lines close to the axes catch branches that hug them.
+        fractions = np.concatenate([[1e-9, 1e-5, 1e-3, 5e-3], np.arange(1, _GRID + 1) / _GRID])
+        mesh = self._mesh(fractions, fractions)
+        return mesh, self._growth(mesh)
+
+    def nullcline(self, which: int) -> Array:
+        """Shape (k, 2): where the first (0) or second (1) species rests. NaN separates the branches."""
+        mesh, growth = self._samples
+        if not np.nan_to_num(growth[which]).any():
+            return np.empty((0, 2))
+        contours = contour_generator(
+            mesh[0], mesh[1], growth[which], line_type=LineType.ChunkCombinedNan
+        ).lines(0.0)
+        curve = contours[0][0]
+        branches = [] if curve is None else [self._sharpened(np.asarray(curve), which), _GAP]
+        for axis in (0, 1):
+            edge = mesh[:, :, 0].copy() if axis == 0 else mesh[:, 0, :].copy()
+            edge[axis] = 0.0
+            if self._corners[0][axis] == 0 and not self.rates(edge)[which].any():
+                branches += [edge.T[[0, -1]], _GAP]
+        return np.concatenate(branches) if branches else np.empty((0, 2))
+
+    def _sharpened(self, curve: Array, which: int) -> Array:
+        """Move the points onto the zero level. A change of sign across a pole is no nullcline."""
+        if self.dynamics.affine:
+            return curve
+        low, size = (corner[:, None] for corner in self._corners)
+        points = curve.T
+        with np.errstate(all="ignore"):
+            for _ in range(4):
+                nudge = 1e-6 * np.minimum(size, points + 1e-9 * size)
+                probes = points[:, None] + nudge[:, None] * np.eye(2, 3)[..., None]
+                *nudged, value = self._growth(probes)[which]
+                gradient = (nudged - value) / nudge * size
+                move = np.nan_to_num(-value * gradient / (gradient**2).sum(0))
+                points = np.maximum(points + size * np.clip(move, -1 / _GRID, 1 / _GRID), low + 1e-12 * size)
+            return np.asarray(np.where(np.hypot(*move) < 0.03 / _GRID, points, np.nan).T)
+
+    def resting_curve(self) -> Array:
+        """Shape (k, 2): the stretches of nullcline on which both species rest."""
+        mesh, _ = self._samples
+        typical = np.nanmedian(np.abs(self.rates(mesh)).reshape(2, -1), axis=1)
+        parts = []
+        for which in (0, 1):
+            curve = self.nullcline(which)
+            between = (curve + np.roll(curve, 1, axis=0)) / 2
+            on_axis = (between == 0).any(1)
+            resting = np.abs(self.rates(curve.T)[1 - which]) <= 1e-7 * typical[1 - which]
+            resting &= ~on_axis | (np.abs(self.rates(between.T)[1 - which]) <= 1e-7 * typical[1 - which])
+            parts += [np.where(resting[:, None], curve, np.nan), _GAP]
+        return np.concatenate(parts)
+
+    def regions(self) -> list[Region]:
+        """The regions with room for a label."""
+        mesh, growth = (values[:, 4:, 4:] for values in self._samples)
+        signs = np.sign(np.nan_to_num(growth, nan=0.0)).astype(int)
+        codes = np.where(np.isnan(growth).any(0), 0, 3 * signs[0] + signs[1] + 5)
+        inside = np.zeros((_GRID + 1, _GRID + 1), bool)
+        inside[1:-1, 1:-1] = (codes[:-1, :-1] == codes[1:, :-1]) & (codes[:-1, :-1] == codes[:-1, 1:])
+        inside[1:, 1:] &= codes > 0
+        labels, count = ndimage.label(inside)
+        room = np.asarray(ndimage.distance_transform_cdt(inside))
+        found = []
+        for label in range(1, min(count, 12) + 1):
+            own = labels == label
+            if (most := room[own].max()) >= 2:
+                cells = np.argwhere(own & (room >= 0.7 * most)) - 1
+                row, column = cells[np.abs(cells - cells.mean(0)).sum(1).argmin()]
+                x, y = mesh[:, row, column].tolist()
+                found.append(Region(x, y, (int(signs[0, row, column]), int(signs[1, row, column]))))
+        return found

@@ -1,0 +1,97 @@
+"""The `lvdash` command. Results go to standard output, messages to standard error."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from lvdash import __version__, api
+from lvdash.scenario import limits
+from lvdash.scenario.errors import InputError
+
+DONE, FAILED, REFUSED, STOPPED_EARLY = 0, 1, 2, 3
+
+
+def _print(text: str) -> None:
+    """As bytes, so that the output is the same on every platform and in every locale."""
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.buffer.flush()
+
+
+def _print_json(result: dict[str, Any]) -> int:
+    _print(json.dumps(result, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+    return DONE
+
+
+def _tell(*messages: str) -> None:
+    for message in messages:
+        print(f"lvdash: {message}", file=sys.stderr)
+
+
+def _serve(args: argparse.Namespace) -> int:
+    from lvdash.ui.serve import serve
+
+    serve(args.host, args.port)
+    return DONE
+
+
+def _simulate(args: argparse.Namespace) -> int:
+    trajectory = api.simulate(args.scenario, args.points)
+    from lvdash.export.tables import trajectory_csv
+
+    _print(trajectory_csv(trajectory))
+    _tell(*trajectory.messages)
+    return DONE if trajectory.complete else STOPPED_EARLY
+
+
+def _analyze(args: argparse.Namespace) -> int:
+    return _print_json(api.analyze(args.scenario))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lvdash",
+        description="Lotka-Volterra population dynamics. Without a command, serves the dashboard.",
+        epilog="Exit codes: 0 done, 2 input refused, 3 the run stopped early.",
+    )
+    parser.add_argument("--version", action="version", version=f"lvdash {__version__}")
+    commands = parser.add_subparsers(title="commands")
+
+    def command(name: str, run: Any, summary: str, scenario: bool = True) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary)
+        sub.set_defaults(run=run)
+        if scenario:
+            sub.add_argument("scenario", metavar="S.json", help="a scenario file")
+        return sub
+
+    serve = command("serve", _serve, "serve the dashboard", scenario=False)
+    serve.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets others in (default: %(default)s)")
+    serve.add_argument("--port", type=int, default=8050, help="(default: %(default)s)")
+    simulate = command("simulate", _simulate, "print the populations over time as CSV")
+    simulate.add_argument(
+        "--points", type=int, default=limits.DEFAULT_POINTS, help="rows (default: %(default)s)"
+    )
+    command("analyze", _analyze, "print the equilibria and the orbit's fate as JSON")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or words[0].startswith(("--host", "--port")):
+        words.insert(0, "serve")
+    args = _parser().parse_args(words)
+    try:
+        return int(args.run(args))
+    except InputError as error:
+        _tell(str(error))
+        return REFUSED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        _tell(f"Failed with {type(error).__name__}: {error}. This is a fault in lvdash or its surroundings.")
+        return FAILED

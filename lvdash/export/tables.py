@@ -1,0 +1,36 @@
+"""CSV: UTF-8, commas, line feeds, full precision."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from lvdash.solvers.trajectory import Trajectory
+
+
+def _cell(value: float | str) -> str:
+    if isinstance(value, str):
+        # A spreadsheet would run a cell that starts like a formula; the apostrophe keeps it text.
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[float | str]]) -> str:
+    """NaN becomes an empty cell."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def trajectory_csv(trajectory: Trajectory) -> str:
+    """`t`, then each start's species. The cells of a run that stopped early are empty from there on."""
+    length = max(len(run.rows) for run in trajectory.runs)
+    header, columns = ["t"], [trajectory.times[:length, None]]
+    for k, run in enumerate(trajectory.runs):
+        header += [f"{name} (start {k + 1})" if k else name for name in trajectory.scenario.species]
+        columns.append(np.pad(run.rows, ((0, length - len(run.rows)), (0, 0)), constant_values=np.nan))
+    return write_csv(header, np.hstack(columns).tolist())

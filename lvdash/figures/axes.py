@@ -1,0 +1,66 @@
+"""An axis: its range, its pixels, and its values in Plotly's binary form."""
+
+import base64
+from dataclasses import dataclass
+
+import numpy as np
+
+from lvdash.models.types import Array
+
+SMALLEST = 1e-299
+"""Lower populations are left off a log axis."""
+
+
+def binary(values: Array, dtype: str = "f8") -> dict[str, str]:
+    return {"dtype": dtype, "bdata": base64.b64encode(values.astype(f"<{dtype}").tobytes()).decode()}
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    range: tuple[float, float]
+    """Powers of ten on a log axis."""
+    pixels: float
+    log: bool = False
+
+    @staticmethod
+    def chosen(
+        title: str,
+        wanted: tuple[float, float] | None,
+        fitted: tuple[float, float],
+        pixels: float,
+        log: bool = False,
+    ) -> "Axis":
+        usable = wanted and wanted[1] - wanted[0] > 1e-13 * abs(wanted[0]) + 1e-300
+        return Axis(title, wanted if wanted and usable else fitted, pixels, log)
+
+    @property
+    def span(self) -> float:
+        return self.range[1] - self.range[0]
+
+    def place(self, values: Array) -> Array:
+        """Pixels from the low end."""
+        with np.errstate(over="ignore"):
+            along = np.log10(np.maximum(values, SMALLEST)) if self.log else values
+            return np.clip((along - self.range[0]) / self.span, -1e4, 1e4) * self.pixels
+
+    def pack(self, values: Array) -> dict[str, str]:
+        """Four bytes a value where that is exact to the pixel, else eight."""
+        if self.log:
+            return binary(np.where(values >= SMALLEST, values, np.nan))
+        coarse = 1e-25 < self.span < 1e25 and self.span > 1e-2 * abs(self.range[0])
+        # Far outside the frame only the direction matters, and browsers misdraw huge coordinates.
+        reach = min(1e4 * self.span, 1e306)
+        return binary(np.clip(values, self.range[0] - reach, self.range[1] + reach), "f4" if coarse else "f8")
+
+
+def from_zero(top: float) -> tuple[float, float]:
+    """A range that shows zero just inside its edge."""
+    top = top if top > 1e-290 else 1.0
+    return (-0.03 * top, 1.08 * top)
+
+
+def decades(low: float, high: float) -> tuple[float, float]:
+    bottom, top = np.log10([max(low, SMALLEST), max(high, SMALLEST)]).tolist()
+    margin = max(0.04 * (top - bottom), 0.1)
+    return (bottom - margin, min(top + margin, 305))

@@ -1,0 +1,185 @@
+"""The layers of the two planes, one function each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lvdash.analysis.plane import Plane, Region
+from lvdash.figures.axes import Axis, binary
+from lvdash.figures.sampling import by_shape, without_retracing
+from lvdash.figures.scene import Curve, Scene
+from lvdash.figures.theme import Trace
+from lvdash.models.types import Array
+
+_ARROW_SPACING = 27
+_MARKS = {
+    "stable": "circle",
+    "unstable": "circle-open",
+    "saddle": "diamond-open",
+    "center": "circle-open-dot",
+    "undetermined": "square-open",
+}
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """A scene with the axes of one plane."""
+
+    scene: Scene
+    pair: tuple[int, int]
+    x: Axis
+    y: Axis
+
+    def pixels(self, points: Array) -> Array:
+        """Shape (m, 2), like `points`."""
+        return np.column_stack([self.x.place(points[:, 0]), self.y.place(points[:, 1])])
+
+    def scatter(self, points: Array, mode: str, **style: Any) -> Trace:
+        quiet = {} if "hovertemplate" in style else {"hoverinfo": "skip"}
+        trace = {"type": "scatter", "mode": mode, "showlegend": "name" in style, **quiet, **style}
+        return trace | {"x": self.x.pack(points[:, 0]), "y": self.y.pack(points[:, 1])}
+
+    def arrows(self, points: Array, directions: Array, length: float, colour: str, width: float) -> Trace:
+        """Arrows of one length on screen that point truly along `directions`, whatever the axes' scales."""
+        units = np.array([self.x.span / self.x.pixels, self.y.span / self.y.pixels])
+        with np.errstate(all="ignore"):
+            on_screen = directions / np.abs(directions).max(1, keepdims=True) * (units.min() / units)
+            on_screen = np.nan_to_num(on_screen / np.hypot(*on_screen.T)[:, None])
+        # Plotly rounds u and v to whole pixels before it scales them, so they are sent a hundredfold.
+        u, v = (on_screen * units * length * self.scene.theme.scale * 100).T
+        return {
+            "type": "quiver", "x": self.x.pack(points[:, 0]), "y": self.y.pack(points[:, 1]),
+            "u": binary(u), "v": binary(v), "arrowref": "data", "lengthmode": "raw", "lengthfactor": 0.01,
+            "anchor": "center", "hoverinfo": "skip", "showlegend": False,
+            "marker": {"color": colour, "arrowsize": 1.6, "line": {"width": width * self.scene.theme.scale}},
+        }  # fmt: skip
+
+    @property
+    def hover(self) -> str:
+        first, second = (self.scene.names[i] for i in self.pair)
+        return f"{first} %{{x:.4g}}<br>{second} %{{y:.4g}}"
+
+
+def sample_orbit(canvas: Canvas, curve: Curve, most: int) -> Curve:
+    """The pair's columns of `curve`, with just the points that its shape needs."""
+    points = curve.values[:, canvas.pair]
+    pixels = canvas.pixels(points)
+    # Time counts as a third direction, so that a dot moved evenly between the points keeps true time.
+    clock = curve.times * (2000 / (np.ptp(curve.times) or 1.0))
+    keep = by_shape(np.vstack([pixels.T, clock])[:, None])
+    if len(keep) > most:
+        chosen = without_retracing(pixels[keep], most)
+        keep = np.where(chosen < 0, -1, keep[chosen])
+    gap = np.where(keep < 0, np.nan, 0.0)
+    return Curve(curve.times[keep] + gap, points[keep] + gap[:, None])
+
+
+def orbit(canvas: Canvas, sampled: Curve, colour: str, width: float, **style: Any) -> Trace:
+    return canvas.scatter(
+        sampled.values,
+        "lines",
+        line=canvas.scene.theme.stroke(colour, width),
+        customdata=binary(sampled.times),
+        hovertemplate=f"t = %{{customdata:.4g}}<br>{canvas.hover}<extra></extra>",
+        meta={"clock": "customdata"},
+        **style,
+    )
+
+
+def orbit_arrows(canvas: Canvas, orbits: Sequence[Curve], colour: str) -> Trace:
+    """A few arrowheads on the first stretch of each orbit, kept apart where it retraces itself."""
+    points, directions = [], []
+    for sampled in orbits:
+        pixels = canvas.pixels(sampled.values[:400])
+        inside = np.asarray(((pixels >= 0) & (pixels <= [canvas.x.pixels, canvas.y.pixels])).all(1))
+        lengths = np.where(inside[1:] & inside[:-1], np.hypot(*np.diff(pixels, axis=0).T), 0.0)
+        travelled = np.cumsum(lengths)
+        if not len(travelled) or travelled[-1] < 24:
+            continue
+        spacing = min(travelled[-1] / 1.5, 170 if len(orbits) < 4 else 320)
+        taken: list[complex] = []
+        for i in np.searchsorted(travelled, np.arange(spacing / 2, travelled[-1], spacing)[:8]):
+            if all(abs(complex(*pixels[i]) - other) > min(0.6 * spacing, 90) for other in taken):
+                taken.append(complex(*pixels[i]))
+                points.append((sampled.values[i] + sampled.values[i + 1]) / 2)
+                directions.append(sampled.values[i + 1] - sampled.values[i])
+    return canvas.arrows(np.reshape(points, (-1, 2)), np.reshape(directions, (-1, 2)), 17, colour, 2.2)
+
+
+def starts(canvas: Canvas, legend: bool) -> Trace:
+    theme = canvas.scene.theme
+    points = np.array(canvas.scene.trajectory.scenario.starts)[:, canvas.pair]
+    marker = {"color": theme.highlight, "size": 9 * theme.scale, "line": theme.stroke(theme.ink, 1.2)}
+    return canvas.scatter(points, "markers", name="start", marker=marker, showlegend=legend)
+
+
+def equilibria(canvas: Canvas, legend: bool) -> list[Trace]:
+    theme = canvas.scene.theme
+    groups: dict[str, list[Any]] = {}
+    for point in canvas.scene.equilibria.points[:60]:
+        groups.setdefault(point.kind if point.kind in _MARKS else point.stability, []).append(point)
+    return [
+        canvas.scatter(
+            np.array([point.state for point in points])[:, canvas.pair],
+            "markers",
+            name=name,
+            showlegend=legend,
+            marker={
+                "symbol": _MARKS[name],
+                "color": theme.ink,
+                "size": 10 * theme.scale,
+                "line": theme.stroke(theme.ink, 1.8),
+            },
+            hovertext=[point.kind for point in points],
+            hovertemplate=f"%{{hovertext}}<br>{canvas.hover}<extra></extra>",
+        )
+        for name, points in groups.items()
+    ]
+
+
+def nullclines(canvas: Canvas, plane: Plane) -> list[Trace]:
+    return [
+        canvas.scatter(
+            plane.nullcline(which),
+            "lines",
+            name=f"{canvas.scene.names[species]} nullcline",
+            line=canvas.scene.theme.line(species, 2.4),
+        )
+        for which, species in enumerate(canvas.pair)
+    ]
+
+
+def field(canvas: Canvas, plane: Plane, regions: Sequence[Region]) -> Trace:
+    """Arrows on a grid, with room left for the regions' labels."""
+    theme = canvas.scene.theme
+    spacing = _ARROW_SPACING * theme.scale
+    points, rates = plane.directions(*(int(np.clip(a.pixels / spacing, 6, 24)) for a in (canvas.x, canvas.y)))
+    labels = canvas.pixels(np.reshape([(region.x, region.y) for region in regions], (-1, 2)))
+    apart = np.abs(canvas.pixels(points.T)[:, None] - labels) > np.array([30, 14]) * theme.scale
+    clear = apart.any(2).all(1)
+    return canvas.arrows(points.T[clear], rates.T[clear], 15, theme.faint, 1.1)
+
+
+def signs(canvas: Canvas, regions: Sequence[Region]) -> list[Trace]:
+    """In each region, whether each species rises or falls."""
+    scene = canvas.scene
+    points = np.reshape([(region.x, region.y) for region in regions], (-1, 2))
+    halo = ", ".join([f"0 0 3px {scene.theme.paper}"] * 4)
+    symbols = scene.trajectory.scenario.declaration.symbols
+    return [
+        canvas.scatter(
+            points,
+            "text",
+            text=[f"{symbols[species]}{'=↑↓'[region.signs[which]]}" for region in regions],
+            textposition=("middle left", "middle right")[which],
+            textfont={
+                "color": scene.theme.colour(species),
+                "size": 15 * scene.theme.scale,
+                "weight": 700,
+                "shadow": halo,
+            },
+        )
+        for which, species in enumerate(canvas.pair)
+    ]

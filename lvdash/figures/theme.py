@@ -1,0 +1,91 @@
+"""The one look of all figures. assets/theme.css repeats the species' colours for the controls."""
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+from lvdash.figures.axes import Axis
+from lvdash.figures.view import View
+
+Trace = dict[str, Any]
+Figure = dict[str, Any]
+
+FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
+_DASHES = ("solid", "9px,4px", "2px,3px", "9px,3px,2px,3px", "14px,4px")
+
+
+@dataclass(frozen=True)
+class Theme:
+    species: tuple[str, ...]
+    """Okabe and Ito's colour-blind-safe hues, dark enough to serve as text."""
+    ink: str
+    muted: str
+    faint: str
+    grid: str
+    paper: str
+    highlight: str
+    scale: float = 1.0
+
+    def colour(self, species: int) -> str:
+        return self.species[species % len(self.species)]
+
+    def line(self, species: int, width: float = 2.2) -> dict[str, Any]:
+        dash = _DASHES[species % len(_DASHES)]
+        return {"color": self.colour(species), "width": width * self.scale, "dash": dash}
+
+    def stroke(self, colour: str, width: float) -> dict[str, Any]:
+        return {"color": colour, "width": width * self.scale}
+
+
+LIGHT = Theme(
+    species=("#0067a5", "#bd4b00", "#007a59", "#a8457d", "#8a6500", "#5b4bb7", "#1b7a8c", "#555f6b"),
+    ink="#1d2733", muted="#5f6b7a", faint="#a3adba", grid="#e9edf2", paper="#ffffff", highlight="#f5c542",
+)  # fmt: skip
+
+
+def theme_for(view: View) -> Theme:
+    return LIGHT
+
+
+def label(text: str) -> str:
+    """A user's text, safe from Plotly's tags and templates."""
+    return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def figure(view: View, traces: list[Trace], x: Axis, y: Axis, **layout: Any) -> Figure:
+    theme = theme_for(view)
+    size = 12 * theme.scale
+
+    def axis(axis: Axis) -> dict[str, Any]:
+        return {
+            "title": {"text": axis.title, "standoff": 6, "font": {"size": size + 1}},
+            "type": "log" if axis.log else "linear",
+            "range": list(axis.range),
+            "gridcolor": theme.grid,
+            "zerolinecolor": theme.faint,
+            "exponentformat": "power",
+            "minexponent": 4,
+            "showspikes": False,
+            "automargin": True,
+        }
+
+    return {
+        "data": traces,
+        "layout": {
+            "xaxis": axis(x),
+            "yaxis": axis(y),
+            "font": {"family": FONT, "size": size, "color": theme.ink},
+            "paper_bgcolor": theme.paper,
+            "plot_bgcolor": theme.paper,
+            "margin": {"l": 4.5 * size, "r": 12, "t": 2, "b": 3.3 * size},
+            "showlegend": True,
+            "legend": {
+                "orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top",
+                "itemclick": False, "itemdoubleclick": False,
+            },
+            "hovermode": "closest",
+            # On a touch screen a plot that can be dragged would trap the page's scrolling.
+            "dragmode": False if view.touch else "zoom",
+            **layout,
+        },
+    }  # fmt: skip

@@ -1,0 +1,39 @@
+"""How a scenario is being looked at. Nothing here changes a number."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+FigureId = Literal["time-series", "phase-plane", "vector-field"]
+TIME_SERIES: FigureId = "time-series"
+PHASE_PLANE: FigureId = "phase-plane"
+VECTOR_FIELD: FigureId = "vector-field"
+
+_Bound = Annotated[float, Field(ge=-1e305, le=1e305)]
+_Pixels = Annotated[float, Field(ge=0, le=20_000)]
+
+
+class Window(BaseModel):
+    """Ranges as Plotly gives them, so powers of ten on a log axis."""
+
+    x: tuple[_Bound, _Bound] | None = None
+    y: tuple[_Bound, _Bound] | None = None
+
+
+class View(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    log: bool = False
+    zoom: dict[FigureId, Window] = {}
+    frozen: dict[FigureId, Window] = {}
+    """The ranges on screen, which hold still while a slider is dragged."""
+    sizes: dict[FigureId, tuple[_Pixels, _Pixels]] = {}
+    touch: bool = False
+
+    def window(self, figure: FigureId) -> Window:
+        return self.frozen.get(figure) or self.zoom.get(figure) or Window()
+
+    def size(self, figure: FigureId) -> tuple[float, float]:
+        """Roughly the plotting area, in pixels."""
+        width, height = self.sizes.get(figure, (0, 0))
+        return (min(width, 2400) - 70, min(height, 1400) - 70) if min(width, height) > 120 else (480, 280)

@@ -1,0 +1,17 @@
+"""The built-in models. Every module here lists its own in `MODELS`; nothing else needs to know them."""
+
+import importlib
+import pkgutil
+
+from lvdash.models.model import Model, Preset
+
+DEFAULT_MODEL = "lotka-volterra"
+
+_FAMILIES = sorted(
+    (importlib.import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__)),
+    key=lambda family: family.ORDER,
+)
+CATALOGUE: dict[str, Model] = {model.id: model for family in _FAMILIES for model in family.MODELS}
+PRESETS: dict[str, tuple[Model, Preset]] = {
+    preset.id: (model, preset) for model in CATALOGUE.values() for preset in model.presets
+}

@@ -1,0 +1,80 @@
+"""Predators of a prey that has a carrying capacity."""
+
+from lvdash.models.model import Model, Parameter, Preset, Species
+
+ORDER = 20
+
+_ASSUMPTIONS = (
+    "Without predators the prey level off at a carrying capacity.",
+    "Without prey the predators starve at a steady rate.",
+    "The two meet at random, and a predator is never full.",
+)
+
+LOGISTIC = Model(
+    id="logistic-prey",
+    name="Logistic prey",
+    group="Predator and prey",
+    species=(Species("x", "Prey", 10), Species("y", "Predators", 5)),
+    text=("x' = r x (1 - x/K) - b x y", "y' = c x y - d y"),
+    parameters=(
+        Parameter("r", "Prey growth rate", "per unit time", 1, (0, 3)),
+        Parameter("K", "Prey carrying capacity", "prey", 100, (1, 300), "positive"),
+        Parameter("b", "Predation rate", "per predator per unit time", 0.1, (0, 0.5)),
+        Parameter("c", "Predator gain from prey", "per prey per unit time", 0.02, (0, 0.1)),
+        Parameter("d", "Predator death rate", "per unit time", 0.4, (0, 2)),
+    ),
+    t_end=60,
+    assumptions=_ASSUMPTIONS,
+    presets=(
+        Preset(
+            "damped-cycles",
+            "Crowding damps the cycles",
+            "The swings shrink until 20 prey live beside 8 predators.",
+        ),
+        Preset(
+            "poor-habitat",
+            "Too poor a habitat",
+            "The habitat holds 15 prey but the predators need 20, so they die out.",
+            {"parameters": {"K": 15}},
+        ),
+    ),
+)
+
+SCALED = Model(
+    id="logistic-prey-scaled",
+    name="Logistic prey, scaled",
+    group="Predator and prey",
+    species=(Species("u", "Prey", 0.3), Species("v", "Predators", 0.3)),
+    text=("u' = u (1 - u - v)", "v' = alpha v (u/eta - 1)"),
+    parameters=(
+        Parameter("alpha", "Predator death ÷ prey growth", "a pure number", 1, (0, 2)),
+        Parameter("eta", "Prey needed ÷ capacity", "a pure number", 0.5, (0.05, 1.6), "positive"),
+    ),
+    t_end=50,
+    assumptions=(
+        "Prey are measured in units of their carrying capacity, and time in units of their growth.",
+        *_ASSUMPTIONS,
+    ),
+    presets=(
+        Preset(
+            "spiral",
+            "Coexistence: a spiral",
+            "With α above η²/(4(1 − η)), both overshoot again and again as they settle.",
+            {"parameters": {"eta": 0.3}, "initial": [0.9, 0.1]},
+        ),
+        Preset(
+            "node",
+            "Coexistence: a node",
+            "With α below η²/(4(1 − η)), both settle without swinging.",
+            {"parameters": {"alpha": 0.1}},
+        ),
+        Preset(
+            "predator-dies",
+            "The predator dies out",
+            "With η above 1, even a full habitat cannot feed the predators.",
+            {"parameters": {"eta": 1.5}, "t_end": 25},
+        ),
+    ),
+)
+
+MODELS = (LOGISTIC, SCALED)

@@ -1,0 +1,120 @@
+"""The classic predator and prey."""
+
+from lvdash.models.model import Model, Parameter, Preset, Species
+
+ORDER = 10
+
+_ASSUMPTIONS = (
+    "Without predators the prey multiply without limit.",
+    "Without prey the predators starve at a steady rate.",
+    "The two meet at random, and a predator is never full.",
+    "Nothing else matters: no seasons, ages, refuges or chance.",
+    "Populations are smooth quantities, so even a tiny fraction of an animal can breed.",
+)
+
+
+def _rates(alpha: float, beta: float, gamma: float, delta: float) -> dict[str, float]:
+    return {"alpha": alpha, "beta": beta, "gamma": gamma, "delta": delta}
+
+
+CLASSIC = Model(
+    id="lotka-volterra",
+    name="Lotka–Volterra",
+    group="Predator and prey",
+    species=(Species("x", "Prey", 10), Species("y", "Predators", 10)),
+    text=("x' = alpha x - beta x y", "y' = delta x y - gamma y"),
+    parameters=(
+        Parameter("alpha", "Prey growth rate", "per unit time", 1.1, (0, 3)),
+        Parameter("beta", "Predation rate", "per predator per unit time", 0.4, (0, 2)),
+        Parameter("gamma", "Predator death rate", "per unit time", 0.4, (0, 2)),
+        Parameter("delta", "Predator gain from prey", "per prey per unit time", 0.1, (0, 0.5)),
+    ),
+    t_end=100,
+    assumptions=_ASSUMPTIONS,
+    presets=(
+        Preset(
+            "baboons-cheetahs",
+            "Baboons and cheetahs",
+            "Each boom of baboons feeds a boom of cheetahs, and every cycle repeats the last.",
+            {"species": ["Baboons", "Cheetahs"]},
+        ),
+        Preset(
+            "nest",
+            "A nest of orbits",
+            "Every start has its own closed orbit around the center (1, 0.5); wider ones take longer.",
+            {
+                "parameters": _rates(2 / 3, 4 / 3, 1, 1),
+                "initial": [0.9, 0.9],
+                "more_initial": [[k / 10, k / 10] for k in range(10, 19)],
+                "t_end": 30,
+            },
+        ),
+        Preset(
+            "unit-rates",
+            "All four rates 1",
+            "Both orbits circle (1, 1), and both take longer than the 2π of a tiny orbit.",
+            {"parameters": _rates(1, 1, 1, 1), "initial": [1, 0.5], "more_initial": [[3, 1]], "t_end": 30},
+        ),
+        Preset(
+            "hare-lynx",
+            "Hare and lynx",
+            "A cycle of about ten years, with the lynx peaking a year or two after the hares.",
+            {
+                "species": ["Hare", "Lynx"],
+                "parameters": _rates(0.4812, 0.02483, 0.926, 0.02753),
+                "initial": [34.91, 3.862],
+                "t_end": 30,
+            },
+            source="Least-squares fit to Hudson's Bay Company pelts, 1900–1920, in thousands.",
+        ),
+        Preset(
+            "wolves-moose",
+            "Wolves and moose",
+            "Some 25 wolves hold some 1,000 moose in a cycle of decades. The log axis shows both.",
+            {
+                "species": ["Moose", "Wolves"],
+                "parameters": _rates(0.2, 0.008, 0.3, 0.0003),
+                "initial": [540, 20],
+                "t_end": 80,
+            },
+            view={"log": True},
+        ),
+        Preset(
+            "bounce-back",
+            "Back from almost nothing",
+            "The prey fall below a millionth of an animal and still return: the model knows no extinction.",
+            {"initial": [80, 10], "t_end": 150},
+            view={"log": True},
+        ),
+    ),
+)
+
+SCALED = Model(
+    id="lotka-volterra-scaled",
+    name="Lotka–Volterra, scaled",
+    group="Predator and prey",
+    species=(Species("u", "Prey", 2), Species("v", "Predators", 1)),
+    text=("u' = u (1 - v)", "v' = alpha v (u - 1)"),
+    parameters=(Parameter("alpha", "Predator death ÷ prey growth", "a pure number", 1, (0, 4)),),
+    t_end=30,
+    assumptions=(
+        "Each population is measured in units of its equilibrium, and time in units of the prey's growth.",
+        *_ASSUMPTIONS,
+    ),
+    presets=(
+        Preset(
+            "ellipse-triangle",
+            "From ellipse to triangle",
+            "Small orbits are nearly ellipses around (1, 1); large ones press against a triangle.",
+            {"initial": [1.3, 1], "more_initial": [[2.5, 1], [5, 1], [10, 1]]},
+        ),
+        Preset(
+            "small-orbit",
+            "A small orbit",
+            "Close to the center the period is 2π/√α, and the predators lag by a quarter of it.",
+            {"initial": [1.05, 1]},
+        ),
+    ),
+)
+
+MODELS = (CLASSIC, SCALED)

@@ -1,0 +1,181 @@
+"""Expression trees and the little algebra that models need.
+
+Nothing is evaluated or expanded here, and shared branches are visited once, so every operation
+takes time in proportion to the text. That bound is why a visitor's equations do not go to SymPy.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
+
+FUNCTIONS = {
+    **dict.fromkeys(
+        ("exp", "ln", "log10", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "abs"), 1
+    ),
+    "min": 2,
+    "max": 2,
+}
+"""The functions that equations may use, with their numbers of arguments."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Node:
+    """`op` is number, name, add, sub, mul, div, pow, neg or the name of a function."""
+
+    op: str
+    args: tuple["Node", ...] = ()
+    value: float = 0.0
+    name: str = ""
+    depth: int = 0
+
+
+def number(value: float) -> Node:
+    return Node("number", value=value)
+
+
+def symbol(name: str) -> Node:
+    return Node("name", name=name)
+
+
+def apply(op: str, *args: Node) -> Node:
+    return Node(op, args, depth=1 + max(arg.depth for arg in args))
+
+
+ZERO, ONE, TWO = number(0), number(1), number(2)
+
+
+def equals(node: Node, value: float) -> bool:
+    return node.op == "number" and node.value == value
+
+
+def add(a: Node, b: Node) -> Node:
+    return b if equals(a, 0) else a if equals(b, 0) else apply("add", a, b)
+
+
+def neg(a: Node) -> Node:
+    return a if equals(a, 0) else apply("neg", a)
+
+
+def sub(a: Node, b: Node) -> Node:
+    return a if equals(b, 0) else neg(b) if equals(a, 0) else apply("sub", a, b)
+
+
+def mul(a: Node, b: Node) -> Node:
+    if equals(a, 0) or equals(b, 0):
+        return ZERO
+    return b if equals(a, 1) else a if equals(b, 1) else apply("mul", a, b)
+
+
+def div(a: Node, b: Node) -> Node:
+    return a if equals(a, 0) or equals(b, 1) else apply("div", a, b)
+
+
+def lower_power(base: Node, exponent: Node) -> Node:
+    """base ^ (exponent - 1)."""
+    if exponent.op != "number":
+        return apply("pow", base, sub(exponent, ONE))
+    return {1.0: ONE, 2.0: base}.get(exponent.value) or apply("pow", base, number(exponent.value - 1))
+
+
+def folder(combine: Callable[[Node, list[T]], T]) -> Callable[[Node], T]:
+    """A function that reduces trees from the leaves up, and remembers each branch it has seen."""
+    seen: dict[Node, T] = {}
+
+    def fold(node: Node) -> T:
+        if node not in seen:
+            seen[node] = combine(node, [fold(arg) for arg in node.args])
+        return seen[node]
+
+    return fold
+
+
+def names(node: Node) -> list[str]:
+    """The names in `node`, in reading order."""
+
+    def gather(node: Node, parts: list[list[str]]) -> list[str]:
+        found = [node.name] if node.op == "name" else [name for part in parts for name in part]
+        return list(dict.fromkeys(found))
+
+    return folder(gather)(node)
+
+
+def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
+    def rebuild(node: Node, args: list[Node]) -> Node:
+        return apply(node.op, *args) if args else replacements.get(node.name, node)
+
+    return folder(rebuild)(node)
+
+
+def factor_out(node: Node, name: str) -> Node | None:
+    """`node` divided by `name`, where every term visibly has that factor; otherwise None."""
+
+    def divide(node: Node, parts: list[Node | None]) -> Node | None:
+        match node.op, parts:
+            case "name", _:
+                return ONE if node.name == name else None
+            case "number", _:
+                return ZERO if node.value == 0 else None
+            case "neg", [Node() as a]:
+                return neg(a)
+            case "add", [Node() as a, Node() as b]:
+                return add(a, b)
+            case "sub", [Node() as a, Node() as b]:
+                return sub(a, b)
+            case "mul", [Node() as a, _]:
+                return mul(a, node.args[1])
+            case "mul", [_, Node() as b]:
+                return mul(node.args[0], b)
+            case "div", [Node() as a, None]:
+                return div(a, node.args[1])
+            case "pow", [Node() as a, _] if node.args[1].op == "number" and node.args[1].value >= 1:
+                return mul(a, lower_power(*node.args))
+        return None
+
+    return folder(divide)(node)
+
+
+_SLOPES: dict[str, Callable[[Node, Node], Node]] = {
+    "exp": lambda u, f: f,
+    "ln": lambda u, f: div(ONE, u),
+    "log10": lambda u, f: div(ONE, mul(u, apply("ln", number(10)))),
+    "sqrt": lambda u, f: div(ONE, mul(TWO, f)),
+    "sin": lambda u, f: apply("cos", u),
+    "cos": lambda u, f: neg(apply("sin", u)),
+    "tan": lambda u, f: add(ONE, mul(f, f)),
+    "sinh": lambda u, f: apply("cosh", u),
+    "cosh": lambda u, f: apply("sinh", u),
+    "tanh": lambda u, f: sub(ONE, mul(f, f)),
+    "atan": lambda u, f: div(ONE, add(ONE, mul(u, u))),
+    "abs": lambda u, f: apply("sign", u),
+    "neg": lambda u, f: number(-1),
+}
+
+
+def differentiator(name: str) -> Callable[[Node], Node]:
+    """A function that gives derivatives with respect to `name`."""
+
+    def chain(node: Node, slopes: list[Node]) -> Node:
+        if not slopes:
+            return ONE if node.name == name else ZERO
+        if all(equals(slope, 0) for slope in slopes):
+            return ZERO
+        if len(slopes) == 1:
+            return mul(_SLOPES[node.op](node.args[0], node), slopes[0])
+        (u, v), (du, dv) = node.args, slopes
+        match node.op:
+            case "add":
+                return add(du, dv)
+            case "sub":
+                return sub(du, dv)
+            case "mul":
+                return add(mul(du, v), mul(u, dv))
+            case "div":
+                return div(sub(du, mul(node, dv)), v)
+            case "pow":
+                return add(mul(mul(v, lower_power(u, v)), du), mul(mul(node, apply("ln", u)), dv))
+        spread = mul(apply("sign", sub(u, v)), sub(du, dv))
+        return div(add(add(du, dv), spread if node.op == "max" else neg(spread)), TWO)
+
+    return folder(chain)

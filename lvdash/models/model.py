@@ -1,0 +1,68 @@
+"""The declaration of a model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from lvdash.models.derived import EquationDynamics
+from lvdash.models.dynamics import Dynamics
+from lvdash.models.parser import Equations, parse
+
+
+@dataclass(frozen=True)
+class Species:
+    symbol: str
+    name: str
+    initial: float
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    meaning: str
+    unit: str
+    default: float
+    slider: tuple[float, float]
+    domain: Literal["any", "non-negative", "positive"] = "non-negative"
+
+
+@dataclass(frozen=True)
+class Preset:
+    id: str
+    name: str
+    notice: str
+    """One sentence on what to look for. Each has a test that it is true."""
+    scenario: Mapping[str, Any] = field(default_factory=dict)
+    """The fields that differ from the model's defaults."""
+    source: str = "Illustrative values."
+    view: Mapping[str, Any] = field(default_factory=dict)
+    """Display settings that the lesson needs, such as a log axis."""
+
+
+@dataclass(frozen=True)
+class Model:
+    id: str
+    name: str
+    group: str
+    species: tuple[Species, ...]
+    text: tuple[str, ...]
+    parameters: tuple[Parameter, ...]
+    t_end: float
+    assumptions: tuple[str, ...]
+    presets: tuple[Preset, ...]
+
+    @property
+    def equations(self) -> Equations:
+        return parse(self.text, frozenset(parameter.name for parameter in self.parameters))
+
+    @property
+    def symbols(self) -> list[str]:
+        return [species.symbol for species in self.species]
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return {parameter.name: float(parameter.default) for parameter in self.parameters}
+
+    def dynamics(self, values: Mapping[str, Any]) -> Dynamics:
+        equations = self.equations
+        return EquationDynamics(equations, [values[name] for name in equations.parameters])

@@ -1,0 +1,118 @@
+"""Turning one line of textbook notation into numbers, names and operators."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from lvdash.models.expression import FUNCTIONS
+
+GREEK = dict(
+    zip(
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+        "phi chi psi omega".split(),
+        "αβγδεζηθικλμνξπρστφχψω",
+        strict=True,
+    )
+)
+FUNCTION_NAMES = {name: name for name in FUNCTIONS} | {"log": "ln", "arctan": "atan", "√": "sqrt"}
+
+_SIGNS = str.maketrans("−–—·×∗⋅•∙÷′’[]", "---******/''()")
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_TOKEN = re.compile(
+    r"(?P<space>\s+)|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<power>⁻?[{_SUPERSCRIPTS[:-1]}]+)"
+    r"|(?P<word>[A-Za-zΑ-Ωα-ω](?:_\{[A-Za-z0-9]+\}|[A-Za-zΑ-Ωα-ω0-9_])*|√)"
+    r"|(?P<sign>\*\*|[-+*/^(),{}])"
+)
+_GREEK_PARTS = re.compile(r"[Α-Ωα-ω](?:_\w+|[0-9]*)|[^Α-Ωα-ω]+")
+_COEFFICIENT = rf"(?:{'|'.join(GREEK)}|[A-Za-z])[0-9]*"
+
+
+class EquationError(ValueError):
+    """A mistake in typed equations. `line` and `place` count from 1."""
+
+    def __init__(self, reason: str, line: int, place: int = 1) -> None:
+        super().__init__(f"Line {line}, place {place}: {reason}")
+        self.line, self.place = line, place
+
+
+@dataclass(frozen=True)
+class Token:
+    kind: str  # number, name, function, end, or the sign itself
+    text: str
+    place: int
+
+
+def plain(text: str) -> str:
+    """`text` with look-alike characters replaced one for one, so that places stay true."""
+
+    def usual(character: str) -> str:
+        folded = unicodedata.normalize("NFKC", character)
+        return folded if len(folded) == 1 and character not in _SUPERSCRIPTS else character
+
+    return "".join(map(usual, text)).translate(_SIGNS)
+
+
+def plain_name(name: str) -> str:
+    """The one spelling of a name: `r₁` is `r1` and `a_{12}` is `a_12`."""
+    return re.sub(r"[{}]", "", plain(name).strip())
+
+
+def _as_product(word: str, factors: Collection[str]) -> list[str] | None:
+    """`word` as a row of `factors`, the longest first."""
+    tails: dict[int, list[str]] = {len(word): []}
+    for start in reversed(range(len(word))):
+        for end in sorted(tails, reverse=True):
+            if word[start:end] in factors:
+                tails[start] = [word[start:end], *tails[end]]
+                break
+    return tails.get(0)
+
+
+def split_word(word: str, variables: Collection[str], declared: Collection[str]) -> list[str]:
+    """The names that `word` multiplies: `βN` and `bxy` are products, `decay` and `K_x` are not."""
+    if word in variables or word in declared or word in GREEK or word in FUNCTION_NAMES:
+        return [word]
+    if len(parts := _GREEK_PARTS.findall(word)) > 1:
+        return [name for part in parts for name in split_word(part, variables, declared)]
+    if product := _as_product(word, {*variables, *declared}):
+        return product
+    if "_" not in word:
+        for count in (1, 2):
+            head = re.match(f"({_COEFFICIENT})" * count, word)
+            tail = head and _as_product(word[head.end() :], variables)
+            if head and tail and len(tail) >= count:
+                return [*head.groups(), *tail]
+    return [word]
+
+
+def tokenize(
+    text: str, start: int, line: int, variables: Collection[str], declared: Collection[str], notes: list[str]
+) -> Iterator[Token]:
+    """The tokens of `text` from `start`. Each reading that the writer may not intend joins `notes`."""
+    while start < len(text):
+        match = _TOKEN.match(text, start)
+        if not match:
+            raise EquationError(f"“{text[start]}” has no meaning in an equation.", line, start + 1)
+        found, place, start = match.group(), start + 1, match.end()
+        if match.lastgroup == "number":
+            yield Token("number", found, place)
+        elif match.lastgroup == "power":
+            yield Token("^", "^", place)
+            yield Token("number", found.translate(str.maketrans(_SUPERSCRIPTS, "0123456789-")), place)
+        elif match.lastgroup == "sign":
+            yield Token({"**": "^", "{": "(", "}": ")"}.get(found, found), found, place)
+        elif match.lastgroup == "word":
+            word = plain_name(found)
+            parts = split_word(word, variables, declared)
+            if len(parts) > 1 and word.isascii() and not {*parts} <= {*variables, *declared}:
+                notes.append(
+                    f"“{word}” is read as {' · '.join(parts)}. "
+                    f"For one name, write {parts[0]}_{''.join(parts[1:])}."
+                )
+            for part in parts:
+                called = part in FUNCTION_NAMES and part not in variables
+                yield Token("function" if called else "name", part, place)
+                place += len(part)
+    yield Token("end", "", len(text.rstrip()) + 1)

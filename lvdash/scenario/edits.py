@@ -1,0 +1,27 @@
+"""Changing single values of a scenario from what was typed or dragged."""
+
+from collections.abc import Mapping
+
+from lvdash.scenario.errors import InputError
+from lvdash.scenario.numbers import as_typed, read_number
+from lvdash.scenario.paths import describe, replaced, value_at
+from lvdash.scenario.schema import Scenario
+from lvdash.scenario.validate import read_scenario
+
+
+def apply_edits(scenario: Scenario, edits: Mapping[str, str | float]) -> tuple[Scenario, dict[str, str]]:
+    """The scenario with each acceptable edit made, and a message for each path whose edit is not."""
+    errors = {}
+    for path, entry in edits.items():
+        fields, old = scenario.to_dict(), None
+        try:
+            old = value_at(fields, path)
+            value: str | float = entry
+            if isinstance(old, int | float) and isinstance(entry, str):
+                value = read_number(entry, describe(path, fields), path)
+            scenario = read_scenario(replaced(fields, path, value))
+        except InputError as error:
+            errors[path] = (
+                f"{error} The figures still use {as_typed(old)}." if isinstance(old, float) else str(error)
+            )
+    return scenario, errors

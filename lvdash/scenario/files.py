@@ -1,0 +1,54 @@
+"""Scenario files."""
+
+import json
+import re
+from typing import Any
+
+from lvdash.scenario import limits
+from lvdash.scenario.errors import InputError, quoted
+from lvdash.scenario.schema import Scenario
+from lvdash.scenario.validate import read_scenario
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in fields:
+            raise InputError(f"{quoted(name)} is given twice. Keep one.")
+        fields[name] = value
+    return fields
+
+
+def read_json(content: bytes | str, what: str) -> Any:
+    if len(content) > limits.MAX_SCENARIO_BYTES:
+        raise InputError(f"{what} is larger than {limits.MAX_SCENARIO_BYTES // 10**6} MB, the limit.")
+    if not content.strip():
+        raise InputError(f"{what} is empty.")
+    try:
+        return json.loads(content, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, place {error.colno}"
+        raise InputError(f"{what} is not valid JSON: {error.msg.removesuffix(' at')} at {place}.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{what} is not UTF-8 text. Save it as UTF-8.") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{what} nests too deeply or holds too long a number.") from None
+
+
+def from_json(content: bytes | str) -> Scenario:
+    """Bytes may be UTF-8 or UTF-16, with or without a byte-order mark."""
+    return read_scenario(read_json(content, "The scenario file"))
+
+
+def to_json(scenario: Scenario) -> str:
+    """One field a line, so that the file is easy to edit."""
+    lines = [
+        f'  "{name}": {json.dumps(value, ensure_ascii=False)}' for name, value in scenario.to_dict().items()
+    ]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def file_stem(scenario: Scenario) -> str:
+    return re.sub(r"[^a-z0-9-]", "", scenario.model)

@@ -1,0 +1,59 @@
+"""Addressing one value of a scenario's JSON form by a dotted path, such as `initial.0`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lvdash.scenario.errors import InputError, quoted
+
+
+def _key(container: Any, part: str) -> Any:
+    if isinstance(container, list) and part.isdecimal() and len(part) < 9 and int(part) < len(container):
+        return int(part)
+    if isinstance(container, Mapping) and part in container:
+        return part
+    raise KeyError(part)
+
+
+def value_at(fields: Mapping[str, Any], path: str) -> Any:
+    value: Any = fields
+    try:
+        for part in path.split("."):
+            value = value[_key(value, part)]
+    except KeyError:
+        raise InputError(f"The scenario has no value at {quoted(path)}.", path) from None
+    return value
+
+
+def replaced(fields: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]:
+    """A copy of `fields` with `value` at `path`, which must exist."""
+    value_at(fields, path)
+    copy = dict(fields)
+    container: Any = copy
+    *parents, last = path.split(".")
+    for part in parents:
+        key = _key(container, part)
+        container[key] = container[key].copy()
+        container = container[key]
+    container[_key(container, last)] = value
+    return copy
+
+
+def describe(path: str, fields: Mapping[str, Any]) -> str:
+    """The path in words, to open a sentence."""
+
+    def species(index: str) -> str:
+        try:
+            return str(value_at(fields, f"species.{index}"))[:60]
+        except InputError:
+            return f"Species {int(index) + 1}"
+
+    match path.split("."):
+        case ["initial", i]:
+            return f"{species(i)} at the start"
+        case ["more_initial", k, i]:
+            return f"{species(i)} at start {int(k) + 2}"
+        case ["parameters", name]:
+            return f"Parameter {name}"
+        case ["t_end"]:
+            return "The duration (t_end)"
+    return f'"{path}"'

@@ -1,0 +1,65 @@
+"""What a run produces."""
+
+from dataclasses import dataclass
+
+from lvdash.models.types import Array
+from lvdash.scenario.numbers import rounded
+from lvdash.scenario.schema import Scenario
+from lvdash.solvers.stepper import Outcome
+
+
+@dataclass(frozen=True)
+class Run:
+    """The course of one start, as far as it got."""
+
+    rows: Array
+    """Shape (k, n): the populations at the first k of the trajectory's times."""
+    path_times: Array
+    """Shape (m,): the solver's own steps, which crowd wherever the curve bends."""
+    path_logs: Array
+    """Shape (m, n): ln x at those steps; minus infinity for zero."""
+    outcome: Outcome
+    notes: tuple[str, ...] = ()
+    drift: float | None = None
+    """Of the conserved quantity, where there is one."""
+
+    @property
+    def end(self) -> float:
+        return float(self.path_times[-1])
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    scenario: Scenario
+    times: Array
+    """Evenly spaced from 0 to `t_end`."""
+    runs: tuple[Run, ...]
+    """One a start."""
+
+    @property
+    def complete(self) -> bool:
+        return all(run.outcome is Outcome.COMPLETE for run in self.runs)
+
+    @property
+    def messages(self) -> list[str]:
+        """Why runs stopped early, and whatever else a reader of the numbers must know."""
+        several = len(self.runs) > 1
+        return [
+            f"Start {k + 1}: {text}" if several else text
+            for k, run in enumerate(self.runs)
+            for text in (*self._early_end(run), *run.notes)
+        ]
+
+    def _early_end(self, run: Run) -> list[str]:
+        if run.outcome is Outcome.COMPLETE:
+            return []
+        largest = self.scenario.species[int(run.path_logs[-1].argmax())]
+        reason = {
+            Outcome.BLOW_UP: f"{largest} grew past every bound (blow-up). "
+            "Nothing in the model holds that growth back.",
+            Outcome.UNDEFINED: "a rate has no finite value there (undefined rate). "
+            "Look for a division by zero, or a root or logarithm of a negative number.",
+            Outcome.BUDGET_SPENT: "following it exactly takes more work than one run may use (budget spent). "
+            "Shorten the duration, lower the rates or use fewer starts.",
+        }[run.outcome]
+        return [f"The run stopped at t = {rounded(run.end, 6)}: {reason}"]

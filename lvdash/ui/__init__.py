@@ -1,0 +1,1 @@
+"""The page. docs/architecture.md follows one change from a control to the figures."""

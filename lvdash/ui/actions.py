@@ -1,0 +1,56 @@
+"""Named changes to the page. Each panel declares the actions of its own buttons."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeVar
+
+from pydantic import ValidationError, validate_call
+
+from lvdash.scenario.errors import InputError, unknown
+from lvdash.scenario.validate import read_scenario
+from lvdash.ui.state import Action, Page
+
+Reach = Literal["figures", "controls", "everything"]
+"""What an action outdates. `everything` opens another scenario, to which Reset then returns."""
+
+Handler = TypeVar("Handler", bound=Callable[..., Page])
+
+
+@dataclass(frozen=True)
+class _Entry:
+    handler: Callable[[Page, Any], Page]
+    reach: Reach
+
+
+_ACTIONS: dict[str, _Entry] = {}
+
+
+def action(reach: Reach) -> Callable[[Handler], Handler]:
+    """Declare f(page, value) -> page. The value is checked against its annotation."""
+
+    def declare(handler: Handler) -> Handler:
+        _ACTIONS[handler.__name__] = _Entry(validate_call(handler), reach)
+        return handler
+
+    return declare
+
+
+def perform(page: Page, request: Action) -> tuple[Page, Reach]:
+    if request.name not in _ACTIONS:
+        raise unknown("action", request.name, _ACTIONS)
+    entry = _ACTIONS[request.name]
+    try:
+        return entry.handler(page, request.value), entry.reach
+    except ValidationError as error:
+        raise InputError(f"That cannot be done: {error.errors()[0]['msg']}.") from None
+
+
+def triggers(handler: Callable[..., Page], value: Any = None) -> dict[str, Any]:
+    """The attribute that makes a button perform an action."""
+    return {"data-action": json.dumps({"name": handler.__name__, "value": value})}
+
+
+def changed(page: Page, **fields: Any) -> Page:
+    """The page with these fields of its scenario replaced, and checked. None removes a field."""
+    return replace(page, scenario=read_scenario(page.scenario.to_dict() | fields))

@@ -1,0 +1,58 @@
+"""The app factory."""
+
+from pathlib import Path
+
+from dash import ALL, ClientsideFunction, Dash, Input, _dash_renderer
+
+from lvdash.ui import ids
+from lvdash.ui.layout import page_layout
+from lvdash.ui.routes import api
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<body>
+<noscript>lvdash needs JavaScript to draw its figures.</noscript>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}
+</body>
+</html>
+"""
+
+
+def assets_folder() -> Path:
+    """Inside the package when installed from a wheel, beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
+
+
+def _wire(app: Dash) -> None:
+    """Every control reports to the browser's own controller, which talks to `api`."""
+
+    def report(function: str, *inputs: Input, at_start: bool = False) -> None:
+        app.clientside_callback(
+            ClientsideFunction("lvdash", function), *inputs, prevent_initial_call=not at_start
+        )
+
+    report("start", Input(ids.BOOT, "data"), at_start=True)
+    for kind, prop in (("slider", "value"), ("select", "value"), ("switch", "checked")):
+        report("controlChanged", Input({"kind": kind, "key": ALL}, prop))
+    for figure in ids.FIGURES:
+        report("zoomed", Input(figure, "relayoutData"))
+        report("hovered", Input(figure, "hoverData"))
+
+
+def create_app() -> Dash:
+    # Mantine needs React 19, which Dash ships but does not choose by itself.
+    _dash_renderer._set_react_version(max(_dash_renderer._available_react_versions))
+    app = Dash(
+        __name__,
+        title="lvdash: population dynamics",
+        update_title=None,
+        assets_folder=str(assets_folder()),
+        include_pages_meta=False,
+    )
+    app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
+    app.layout = page_layout()
+    app.server.register_blueprint(api)
+    _wire(app)
+    return app

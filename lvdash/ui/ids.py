@@ -1,0 +1,24 @@
+"""The ids of the page's fixed parts. assets/*.js and the browser tests know them too."""
+
+from lvdash.figures.view import PHASE_PLANE, TIME_SERIES, VECTOR_FIELD
+
+FIGURES = (TIME_SERIES, PHASE_PLANE, VECTOR_FIELD)
+
+BOOT = "boot"
+PICKERS = "pickers"
+CONTROLS = "controls"
+EQUATIONS = "equations"
+ASSUMPTIONS = "assumptions"
+NOTICE = "notice"
+NOTE = "note"
+OFFLINE = "offline"
+TOAST = "toast"
+SENTENCE = "sentence"
+WARNINGS = "warnings"
+EQUILIBRIA = "equilibria"
+ORBIT = "orbit"
+
+
+def control(kind: str, key: str) -> dict[str, str]:
+    """`kind` is slider, box, select or switch. `key` is a path in the scenario, or `view.` and a setting."""
+    return {"kind": kind, "key": key}

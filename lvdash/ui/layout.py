@@ -1,0 +1,49 @@
+"""The page's frame. The first request fills it from the link."""
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from lvdash.figures.theme import FONT
+from lvdash.ui import ids
+from lvdash.ui.panels import charts, equations, files, summary
+from lvdash.ui.widgets import attributes, button, command, region
+
+
+def _banners() -> Component:
+    dismiss = button("Dismiss", size="compact-xs", **command("dismiss"))
+    offline = "The server cannot be reached. Your values are kept, and the figures will catch up by themselves."
+    return html.Div(
+        [
+            html.Div(offline, id=ids.OFFLINE, className="banner", role="alert"),
+            html.Div([region(ids.NOTE, role="alert"), dismiss], className="banner note"),
+        ],
+        className="banners",
+    )
+
+
+def page_layout() -> Component:
+    sidebar = html.Aside(
+        [
+            html.Div(id=ids.PICKERS),
+            equations.layout(),
+            html.Div(
+                [html.Div(id=ids.CONTROLS), html.Div(button("Reset", **command("reset")), className="actions")],
+                className="values",
+            ),
+        ],
+        className="sidebar",
+        **attributes(aria_label="Model and values"),
+    )
+    results = html.Div([summary.headline(), *charts.layout(), summary.tables()], className="results")
+    brand = html.H1(["lvdash", html.Small("population dynamics")])
+    return dmc.MantineProvider(
+        [
+            dcc.Store(id=ids.BOOT, data=True),
+            html.Header([brand, files.toolbar()], className="top"),
+            _banners(),
+            html.Main([sidebar, results]),
+            region(ids.TOAST, role="status"),
+        ],
+        theme={"fontFamily": FONT, "primaryColor": "indigo", "primaryShade": 7, "defaultRadius": "sm"},
+    )

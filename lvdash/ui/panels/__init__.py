@@ -1,0 +1,1 @@
+"""One module a panel: its layout beside its actions."""

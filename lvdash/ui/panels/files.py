@@ -1,0 +1,79 @@
+"""Links, scenario files and downloads."""
+
+import base64
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from lvdash.export.tables import trajectory_csv
+from lvdash.models.catalogue import CATALOGUE, DEFAULT_MODEL, PRESETS
+from lvdash.scenario.errors import InputError, quoted
+from lvdash.scenario.files import from_json, to_json
+from lvdash.scenario.links import from_link
+from lvdash.solvers.simulate import simulate
+from lvdash.ui.actions import action
+from lvdash.ui.panels.pickers import preset_page
+from lvdash.ui.state import Page, PageView
+from lvdash.ui.widgets import button, command, menu
+
+
+@dataclass(frozen=True)
+class Download:
+    suffix: str
+    media_type: str
+    write: Callable[[Page], str]
+
+
+DOWNLOADS = {
+    "csv": Download(".csv", "text/csv", lambda page: trajectory_csv(simulate(page.scenario))),
+    "scenario": Download(".json", "application/json", lambda page: to_json(page.scenario)),
+}
+
+
+def default_page(view: PageView) -> Page:
+    return preset_page(view, CATALOGUE[DEFAULT_MODEL].presets[0].id)
+
+
+@action("everything")
+def open_link(page: Page, value: str) -> Page:
+    try:
+        link = from_link(value)
+    except InputError as error:
+        return replace(default_page(page.view), note=f"This link is damaged, so the default is shown. {error}")
+    preset = link.view.get("preset", "")
+    if link.scenario:
+        opened = Page(link.scenario, page.view.reopened(link.view))
+    else:
+        opened = preset_page(page.view, preset) if preset in PRESETS else default_page(page.view)
+        opened = replace(opened, view=opened.view.reopened(opened.view.to_link() | link.view))
+    if link.ignored:
+        names = ", ".join(map(quoted, link.ignored[:5]))
+        return replace(opened, note=f"The link also gives {names}, which this model does not have.")
+    return opened
+
+
+@action("everything")
+def open_file(page: Page, value: str) -> Page:
+    """`value` is the file's bytes in base64."""
+    try:
+        return Page(from_json(base64.b64decode(value)), page.view.reopened({}))
+    except ValueError as error:
+        raise InputError(f"The file was not opened, and your scenario is as it was. {error}") from None
+
+
+def toolbar() -> Component:
+    items = [
+        dmc.MenuItem("Save scenario file", **command("download", "scenario")),
+        dmc.MenuItem("Open scenario file…", **command("openFile")),
+    ]
+    return html.Div(
+        [
+            button("Download CSV", **command("download", "csv")),
+            button("Copy link", **command("copyLink")),
+            menu(button("File ▾"), items),
+        ],
+        className="toolbar",
+    )

@@ -1,0 +1,46 @@
+"""The sentence above the figures and the tables below them."""
+
+from dash import html
+from dash.development.base_component import Component
+from markupsafe import Markup, escape
+
+from lvdash.analysis.fate import Fate
+from lvdash.figures.scene import Scene
+from lvdash.prose.markup import paragraphs
+from lvdash.prose.numbers import equilibria_table, orbit_table
+from lvdash.prose.sentence import sentence
+from lvdash.ui import ids
+from lvdash.ui.widgets import attributes, region
+
+_MOST_WARNINGS = 3
+
+
+def headline() -> Component:
+    return html.Div(
+        [region(ids.SENTENCE, role="status"), region(ids.NOTICE), region(ids.WARNINGS, role="status")],
+        className="headline",
+    )
+
+
+def tables() -> Component:
+    return html.Section(
+        [region(ids.EQUILIBRIA), region(ids.ORBIT)], className="card tables", **attributes(aria_label="Numbers")
+    )
+
+
+def warnings(scene: Scene) -> dict[str, Markup]:
+    messages = scene.trajectory.messages
+    if len(messages) > _MOST_WARNINGS:
+        messages = [*messages[: _MOST_WARNINGS - 1], f"{len(messages) - _MOST_WARNINGS + 1} more such notes."]
+    return {ids.WARNINGS: paragraphs(messages, "warning")}
+
+
+def verdicts(scene: Scene, fate: Fate, final: bool) -> dict[str, Markup]:
+    """Unless `final`, an undetermined fate is about to get a longer look."""
+    scenario = scene.trajectory.scenario
+    waiting = fate.kind == "undetermined" and not final
+    return {
+        ids.SENTENCE: escape("Following the orbit further…" if waiting else sentence(scenario, fate)),
+        ids.EQUILIBRIA: equilibria_table(scenario, scene.equilibria),
+        ids.ORBIT: Markup() if waiting else orbit_table(scenario, scene.trajectory.runs[0], fate),
+    }

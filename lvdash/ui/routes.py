@@ -1,0 +1,61 @@
+"""The HTTP routes behind the page. They are plain routes, so that the browser can order and retry them."""
+
+from typing import Any
+
+import orjson
+from dash.development.base_component import Component
+from flask import Blueprint, Response, abort, request
+from pydantic import ValidationError
+
+from lvdash.scenario.errors import InputError
+from lvdash.scenario.files import file_stem
+from lvdash.ui.panels.files import DOWNLOADS
+from lvdash.ui.state import Request
+from lvdash.ui.update import current_page, update
+
+api = Blueprint("api", __name__)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Component):
+        return value.to_plotly_json()
+    raise TypeError(type(value))
+
+
+def _json(content: Any, status: int = 200) -> Response:
+    body = orjson.dumps(content, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
+    return Response(body, status, mimetype="application/json")
+
+
+def _request() -> Request:
+    try:
+        return Request.model_validate_json(request.get_data())
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"The request was not understood: {first['msg']} at {first['loc']}.") from None
+
+
+@api.post("/api/update")
+def _update() -> Response:
+    return _json(update(_request()))
+
+
+@api.post("/api/download/<kind>")
+def _download(kind: str) -> Response:
+    if kind not in DOWNLOADS:
+        abort(404)
+    download, (page, _) = DOWNLOADS[kind], current_page(_request())
+    disposition = f'attachment; filename="{file_stem(page.scenario)}{download.suffix}"'
+    return Response(
+        download.write(page), mimetype=download.media_type, headers={"Content-Disposition": disposition}
+    )
+
+
+@api.get("/healthz")
+def _health() -> Response:
+    return Response("ok\n", mimetype="text/plain")
+
+
+@api.errorhandler(InputError)
+def _refusal(error: InputError) -> Response:
+    return _json({"refusal": str(error)}, 400)

@@ -1,0 +1,61 @@
+"""What the browser sends with every request. The server keeps nothing between requests."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, ValidationError
+
+from lvdash.figures.view import View
+from lvdash.scenario.schema import Scenario
+
+
+class PageView(View):
+    preset: Annotated[str, Field(max_length=60)] = ""
+    """The preset that the scenario started from."""
+
+    def to_link(self) -> dict[str, str]:
+        return {
+            name: "1" if value is True else str(value)
+            for name in _IN_LINKS
+            if (value := getattr(self, name)) != type(self).model_fields[name].default
+        }
+
+    def reopened(self, settings: dict[str, Any]) -> "PageView":
+        """The view of a newly opened scenario. A setting that makes no sense is left at its default."""
+        view = PageView.model_validate(self.model_dump(include=_OF_THE_DEVICE))
+        for name in settings.keys() & _IN_LINKS:
+            try:
+                view = PageView.model_validate(view.model_dump() | {name: settings[name]})
+            except ValidationError:
+                continue
+        return view
+
+
+_IN_LINKS = ("preset", "log")
+_OF_THE_DEVICE = {"sizes", "touch"}
+
+
+class Action(BaseModel):
+    name: str
+    value: Any = None
+
+
+class Request(BaseModel):
+    scenario: dict[str, Any] | None = None
+    """The last good one."""
+    edits: Annotated[dict[str, str | float], Field(max_length=64)] = {}
+    """What the controls say since, by path; not yet checked."""
+    action: Action | None = None
+    view: PageView = PageView()
+    stage: Literal["live", "settled", "patient"] = "settled"
+    """live: a thumb is held, so only curves are wanted. patient: only the verdicts, with more work allowed."""
+
+
+@dataclass(frozen=True)
+class Page:
+    scenario: Scenario
+    view: PageView
+    note: str = ""
+
+    def with_view(self, **settings: Any) -> "Page":
+        return replace(self, view=self.view.model_copy(update=settings))

@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint system-packages
+.PHONY: run test bench lint system-packages
 
 run: .venv/run-ready
 	$(BIN)/lvdash serve $(ARGS)
 
 test: lint system-packages
 	$(BIN)/pytest $(ARGS)
+
+bench: .venv/test-ready system-packages
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: .venv/test-ready
 	$(BIN)/ruff check .
@@ -16,7 +19,8 @@ lint: .venv/test-ready
 	$(BIN)/lint-imports
 
 system-packages:
-	@sh .ci/system-packages chromium:chromium,chromium-browser,google-chrome chromium-driver:chromedriver
+	@sh .ci/system-packages chromium:chromium,chromium-browser,google-chrome chromium-driver:chromedriver \
+		nginx-light:nginx
 
 .venv/run-ready: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv

@@ -34,8 +34,9 @@
     const context = canvas.getContext("2d");
     context.scale(ratio, ratio);
     const scale = ({ range: [low, high], type }, start, length) => {
-      const factor = length / (high - low);
-      return type === "log" ? (v) => start + (Math.log10(v) - low) * factor : (v) => start + (v - low) * factor;
+      const slope = length / (high - low);
+      const along = type === "log" ? Math.log10 : (value) => value;
+      return Object.assign((value) => start + (along(value) - low) * slope, { slope });
     };
     const clear = () => context.clearRect(0, 0, width, height);
     return { context, width, height, clear, x: scale(frame.x, 0, width), y: scale(frame.y, height, -height) };

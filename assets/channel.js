@@ -2,13 +2,16 @@
 (() => {
   const lv = window.lvdash;
   const { state } = lv;
+  const PATIENCE = { live: 2500, settled: 7000, patient: 12000 }; // ms until a reply counts as lost
   const actions = [];
   let outdated = false; // something has changed since the last request left
   let flight = null;
+  let failures = 0;
   let whenIdle = [];
 
+  let prefix;
   lv.post = (route, body, signal) => {
-    const prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+    prefix ??= JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
     const headers = { "Content-Type": "application/json" };
     return fetch(`${prefix}api/${route}`, { method: "POST", headers, body: JSON.stringify(body), signal });
   };
@@ -17,25 +20,44 @@
     (await response.json().catch(() => ({}))).refusal ??
     `The server failed on this request (error ${response.status}), so the figures may not match the values.`;
 
+  // Resolves to the reply, or to null if it is worth asking again.
+  async function send(request, patience) {
+    const controller = new AbortController();
+    const timer = setTimeout(() => controller.abort(), patience);
+    flight = { stage: request.stage, abandon: () => controller.abort("abandoned") };
+    try {
+      const response = await lv.post("update", request, controller.signal);
+      if (response.ok) return await response.json();
+      if ([429, 502, 503, 504].includes(response.status)) return null;
+      lv.note(await lv.refusalOf(response));
+      return {};
+    } catch {
+      return controller.signal.reason === "abandoned" ? {} : null;
+    } finally {
+      clearTimeout(timer);
+      flight = null;
+    }
+  }
+
   async function exchange(stage) {
     outdated = false;
     const action = stage === "settled" ? actions[0] : undefined;
-    const view = { ...state.view, ...lv.screen() };
+    const view = { ...state.view, ...lv.screen(), frozen: stage === "live" ? lv.frozenRanges() : {} };
     const request = { scenario: state.scenario, edits: { ...state.edits }, action, view, stage };
-    flight = { stage, controller: new AbortController() };
-    let reply = {};
-    try {
-      const response = await lv.post("update", request, flight.controller.signal);
-      if (response.ok) reply = await response.json();
-      else lv.note(await lv.refusalOf(response));
-    } catch (error) {
-      if (error.name !== "AbortError") lv.note("The server cannot be reached.");
+    const reply = await send(request, PATIENCE[stage] * Math.min(2 ** failures, 8));
+    failures = reply ? 0 : failures + 1;
+    lv.flag("offline", failures > 1);
+    if (!reply) {
+      outdated = true;
+      // At random moments, so that a class does not return all at once.
+      await new Promise((resolve) => setTimeout(resolve, Math.min(50 * 3 ** failures, 3000) * Math.random()));
+      return {};
     }
-    flight = null;
     if (action) actions.shift();
     if (reply.scenario) accept(request, reply);
+    if (stage === "live") reply.figures && lv.emit("frame", reply.figures);
     // Figures for values that have changed again would only flicker.
-    if (!outdated && !actions.length) lv.emit("result", reply);
+    else if (!outdated && !actions.length) lv.emit("result", reply);
     return reply;
   }
 
@@ -53,13 +75,14 @@
 
   let running = false;
   async function run() {
-    if (flight?.stage === "patient") flight.controller.abort();
+    if (flight?.stage === "patient" || (flight?.stage === "live" && !lv.held)) flight.abandon();
     if (running) return;
     running = true;
     lv.flag("busy", true);
     while (outdated || actions.length) {
-      const reply = await exchange("settled");
-      if (outdated || actions.length) continue;
+      const live = lv.held?.moved && !actions.length;
+      const reply = await exchange(live ? "live" : "settled");
+      if (live || outdated || actions.length) continue;
       whenIdle.forEach((resolve) => resolve());
       whenIdle = [];
       lv.flag("pondering", reply.undecided);
@@ -78,6 +101,7 @@
   lv.edit = (key, value) => {
     if (key.startsWith("view.")) state.view[key.slice("view.".length)] = value;
     else state.edits[key] = value;
+    if (lv.held) lv.held.moved = true;
     lv.refresh();
   };
 
@@ -88,7 +112,7 @@
 
   // Resolves once the server has seen every change so far.
   lv.settled = () =>
-    outdated || actions.length || flight?.stage === "settled"
+    outdated || actions.length || flight?.stage === "settled" || lv.held?.moved
       ? new Promise((resolve) => whenIdle.push(resolve))
       : Promise.resolve();
 

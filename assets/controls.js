@@ -14,20 +14,39 @@
     lv.setProps({ kind, key }, kind === "switch" ? { checked: value } : { value });
   }
 
-  window.dash_clientside.lvdash.controlChanged = () => {
-    const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
-    if (triggered.length !== 1 || !id) return;
-    const { kind, key } = id;
-    const { value } = triggered[0];
+  // Writes into a box as typing would, which is much quicker than a round through Dash.
+  let filling = false;
+  function fillBox(key, text) {
+    const box = document.getElementById(idOf("box", key));
+    if (!box) return;
+    Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(box, text);
+    filling = true;
+    box.dispatchEvent(new Event("input", { bubbles: true }));
+    filling = false;
+  }
+
+  function report(kind, key, value) {
     // Dash also reports the values that this file sets, and those of controls that have just appeared.
     const known = shown.has(kind + key) ? shown.get(kind + key) : lv.valueAt(key);
     if (value === known || value === null || value === undefined) return;
     shown.set(kind + key, value);
     if (key in PICKERS) return lv.act(PICKERS[key], value);
-    if (kind === "slider") show("box", key, String(value));
+    if (kind === "slider") fillBox(key, String(value));
     if (key === "view.log") delete state.view.zoom["time-series"]?.y;
     lv.edit(key, value);
+  }
+
+  window.dash_clientside.lvdash.controlChanged = () => {
+    const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
+    if (triggered.length === 1 && id) report(id.kind, id.key, triggered[0].value);
   };
+
+  new MutationObserver((changes) => {
+    for (const { target } of changes) {
+      const slider = lv.held?.slider;
+      if (slider?.contains(target)) report("slider", slider.dataset.slider, Number(target.getAttribute("aria-valuenow")));
+    }
+  }).observe(document.body, { subtree: true, attributeFilter: ["aria-valuenow"] });
 
   // Typing counts after a pause, and at once on Enter or on leaving the box.
   let typing = null;
@@ -40,10 +59,9 @@
   }
   document.addEventListener("input", ({ target }) => {
     const { key } = target.dataset;
-    if (!key) return;
+    if (!key || filling) return;
     if (typing?.key === key) clearTimeout(typing.timer);
     else commitTyping();
-    shown.delete(`box${key}`);
     typing = { key, text: target.value, timer: setTimeout(commitTyping, TYPING_PAUSE) };
   });
   document.addEventListener("focusout", commitTyping);
@@ -88,6 +106,7 @@
     showMessages(reply.errors);
     showMarkup(reply.markup);
     lv.flag("more-starts", state.scenario.more_initial);
+    lv.flag("pinned", state.view.pinned?.length);
     lv.flag("ready", true);
   });
   lv.on("result", ({ markup }) => showMarkup(markup));

@@ -7,7 +7,8 @@
   let surfaces = null;
   let playing = null;
 
-  function positionAt({ times, x, y }, t) {
+  function positionAt({ times, x, y, period }, moment) {
+    const t = period ? moment % period : moment;
     for (let i = 1; i < times.length; i++) {
       if (!(times[i - 1] <= t && t <= times[i])) continue;
       const share = (t - times[i - 1]) / (times[i] - times[i - 1] || 1);
@@ -17,6 +18,7 @@
   }
 
   function mark(t) {
+    if (document.body.classList.contains("live")) return; // the painter has the canvases
     surfaces ??= Object.fromEntries(lv.FIGURES.map((id) => [id, lv.surfaceOf(id)]));
     const style = getComputedStyle(document.body);
     for (const [id, surface] of Object.entries(surfaces)) {
@@ -47,6 +49,7 @@
       times: lv.numbers(trace[trace.meta.clock]),
       x: lv.numbers(trace.x),
       y: lv.numbers(trace.y),
+      period: trace.meta.period,
       colour: trace.line.color,
       faint: trace.opacity < 1,
     });
@@ -61,7 +64,7 @@
     if (playing) return;
     const id = window.dash_clientside.callback_context.triggered_id;
     const point = hover?.points?.[0];
-    const trace = point && document.querySelector(`#${id} .js-plotly-plot`).data[point.curveNumber];
+    const trace = point && lv.graphOf(id).data[point.curveNumber];
     mark(trace?.meta?.clock ? lv.numbers(trace[trace.meta.clock])[point.pointNumber] : null);
   };
 

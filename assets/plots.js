@@ -4,7 +4,7 @@
   const { state, commands, FIGURES } = lv;
   const DOUBLE_TAP = 280;
 
-  const graphOf = (id) => document.querySelector(`#${id} .js-plotly-plot`);
+  const graphOf = (lv.graphOf = (id) => document.querySelector(`#${id} .js-plotly-plot`));
 
   // Where a figure's plotting area is on screen, with its axes; null if it has none.
   lv.frameOf = (id) => {

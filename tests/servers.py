@@ -1,6 +1,7 @@
 """Real server processes on loopback. The benchmarks use them too."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -59,4 +60,23 @@ def gunicorn(port, **environment):
         [sys.executable, "-m", "gunicorn", "--log-level=warning", "app:server"], port, PORT=port, **environment
     ) as process:
         fetch(f"http://127.0.0.1:{port}/healthz")
+        yield process
+
+
+@contextmanager
+def nginx(port, upstream_ports, folder):
+    """Real nginx with deploy/nginx.conf; only the addresses are changed."""
+    site = (ROOT / "deploy/nginx.conf").read_text().replace("listen 80", f"listen 127.0.0.1:{port}")
+    line = next(line for line in site.splitlines() if "app:8050" in line)
+    site = site.replace(line, "\n".join(line.replace("app:8050", f"127.0.0.1:{p}") for p in upstream_ports))
+    temporary = "".join(
+        f"{kind}_temp_path {folder}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    )
+    user = "user root;" if os.geteuid() == 0 else ""
+    (folder / "nginx.conf").write_text(
+        f"{user} daemon off; pid {folder}/pid; events {{}} http {{ {temporary}\n{site} }}"
+    )
+    program = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
+    assert program, "This test needs nginx (Debian: nginx-light)."
+    with running([program, "-e", folder / "errors.log", "-c", folder / "nginx.conf"], port) as process:
         yield process

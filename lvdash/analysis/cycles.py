@@ -1,4 +1,4 @@
-"""Finding and measuring one turn of a periodic orbit."""
+"""Measuring one turn of a periodic orbit."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from lvdash.models.types import Array
 from lvdash.solvers.chart import Chart
-from lvdash.solvers.stepper import Watch
 from lvdash.solvers.steps import Steps
 
 
@@ -33,24 +32,3 @@ def measure(chart: Chart, steps: Steps) -> Extent:
         values = chart.populations(steps.at(times))[:, i]
         low[i], high[i], peaks[i] = values.min(), values.max(), times[values.argmax()]
     return Extent(area / (steps.t[-1] - steps.t[0]), low, high, peaks)
-
-
-def return_watch(start: Array, direction: Array, weights: Array, closeness: float) -> Watch:
-    """Stops a run when it is back at `start`, to within `closeness` times the distance it has been away.
-
-    `weights` make the coordinates comparable. The return is through the plane across `direction`.
-    """
-    normal, farthest = direction * weights**2, 0.0
-    level = float(normal @ start)
-
-    def watch(steps: Steps) -> float | None:
-        nonlocal farthest
-        distance = np.abs((steps.z - start) * weights).max(1)
-        before, farthest = farthest, max(farthest, distance.max())
-        for time in steps.crossings(normal, level):
-            away = max(before, distance[steps.t <= time].max())
-            if np.abs((steps.at(np.array([time]))[0] - start) * weights).max() < closeness * away:
-                return time
-        return None
-
-    return watch

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lvdash.analysis.attraction import attracts
-from lvdash.analysis.cycles import measure, return_watch
+from lvdash.analysis.cycles import measure
 from lvdash.analysis.equilibria import Equilibria
 from lvdash.analysis.roots import at_rest
 from lvdash.models.dynamics import Dynamics
@@ -13,7 +13,10 @@ from lvdash.models.invariants import is_conservative
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.chart import Chart, log
-from lvdash.solvers.stepper import Leg, Outcome, march
+from lvdash.solvers.periodic import return_watch
+from lvdash.solvers.stepper import Leg, Outcome, march, replay
+from lvdash.solvers.steps import Steps
+from lvdash.solvers.trajectory import Run
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,22 @@ def _rest(state: Array, approach: str = "", lyapunov: float | None = None) -> Fa
     return Fate("equilibrium", mean=state, low=state, high=state, approach=approach, lyapunov=lyapunov)
 
 
-def find_fate(dynamics: Dynamics, start: Array, equilibria: Equilibria, budget: Budget) -> Fate:
+def _closed_orbit(chart: Chart, turn: Steps) -> Fate:
+    extent = measure(chart, turn)
+    return Fate("closed orbit", float(turn.t[-1]), extent.mean, extent.low, extent.high, extent.peak_times, 0.0)
+
+
+def find_fate(
+    dynamics: Dynamics, start: Array, equilibria: Equilibria, budget: Budget, run: Run | None = None
+) -> Fate:
+    """A `run` from the same start saves work."""
     if at_rest(dynamics, start[None], 1e-13)[0]:
         return _rest(start, "at rest")
     chart = Chart.around(dynamics, start > 0)
     system, state = chart.system(start), chart.from_logs(log(start))
+    head = run.steps if run else None
+    if run and run.period and head:
+        return _closed_orbit(chart, head)
     free = chart.logged | chart.plain
     pace = np.abs(np.nan_to_num(dynamics.jacobian(0.0, start)).diagonal()).max()
     time, span = 0.0, 20 / max(pace, 1e-6) if pace else 20.0
@@ -57,11 +71,13 @@ def find_fate(dynamics: Dynamics, start: Array, equilibria: Equilibria, budget: 
             if attracts(dynamics, point, chart.populations(state), free):
                 leading = np.linalg.eigvals(point.jacobian[np.ix_(free, free)]).real.max()
                 return _rest(point.state, point.kind, float(leading))
-        leg = march(system, time, state, time + span, budget, watch=watch)
+        if head is not None and len(head) > 1:
+            leg, head = replay(system, head, watch), None
+        else:
+            leg = march(system, time, state, time + span, budget, watch=watch)
         legs.append(leg)
         if leg.outcome is Outcome.INTERRUPTED:
-            extent = measure(chart, leg.steps.join([part.steps for part in legs]))
-            return Fate("closed orbit", leg.time, extent.mean, extent.low, extent.high, extent.peak_times, 0.0)
+            return _closed_orbit(chart, Steps.join([part.steps for part in legs]))
         if leg.outcome is not Outcome.COMPLETE:
             return Fate("unbounded") if leg.outcome is Outcome.BLOW_UP else UNDETERMINED
         if (resting := _has_stopped(chart, leg, start)) is not None:

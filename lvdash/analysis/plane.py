@@ -91,24 +91,31 @@ class Plane:
         mesh, growth = self._samples
         if not np.nan_to_num(growth[which]).any():
             return np.empty((0, 2))
-        contours = contour_generator(
-            mesh[0], mesh[1], growth[which], line_type=LineType.ChunkCombinedNan
-        ).lines(0.0)
-        curve = contours[0][0]
-        branches = [] if curve is None else [self._sharpened(np.asarray(curve), which), _GAP]
+        branches = [self._line(which) if self.dynamics.affine else self._contour(which), _GAP]
         for axis in (0, 1):
             edge = mesh[:, :, 0].copy() if axis == 0 else mesh[:, 0, :].copy()
             edge[axis] = 0.0
             if self._corners[0][axis] == 0 and not self.rates(edge)[which].any():
                 branches += [edge.T[[0, -1]], _GAP]
-        return np.concatenate(branches) if branches else np.empty((0, 2))
+        return np.concatenate(branches)
 
-    def _sharpened(self, curve: Array, which: int) -> Array:
-        """Move the points onto the zero level. A change of sign across a pole is no nullcline."""
-        if self.dynamics.affine:
-            return curve
+    def _line(self, which: int) -> Array:
+        """Where an affine growth crosses the edges of the window."""
+        corners = self._mesh(np.array([0.0, 1.0]), np.array([0.0, 1.0])).reshape(2, 4)[:, [0, 1, 3, 2, 0]]
+        values = self._growth(corners)[which]
+        signs = np.sign(values)
+        edges = np.flatnonzero(signs[:-1] != signs[1:])
+        share = values[edges] / (values[edges] - values[edges + 1])
+        return np.asarray((corners[:, edges] + share * (corners[:, edges + 1] - corners[:, edges])).T)
+
+    def _contour(self, which: int) -> Array:
+        """The zero contour, moved onto the true curve. A change of sign across a pole is no nullcline."""
+        mesh, growth = self._samples
+        contours = contour_generator(mesh[0], mesh[1], growth[which], line_type=LineType.ChunkCombinedNan)
+        if (curve := contours.lines(0.0)[0][0]) is None:
+            return _GAP
         low, size = (corner[:, None] for corner in self._corners)
-        points = curve.T
+        points = np.asarray(curve).T
         with np.errstate(all="ignore"):
             for _ in range(4):
                 nudge = 1e-6 * np.minimum(size, points + 1e-9 * size)

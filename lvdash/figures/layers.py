@@ -8,8 +8,9 @@ import numpy as np
 
 from lvdash.analysis.plane import Plane, Region
 from lvdash.figures.axes import Axis, binary
+from lvdash.figures.curve import Curve
 from lvdash.figures.sampling import by_shape, without_retracing
-from lvdash.figures.scene import Curve, Scene
+from lvdash.figures.scene import Scene
 from lvdash.figures.theme import Trace
 from lvdash.models.types import Array
 
@@ -73,7 +74,7 @@ def sample_orbit(canvas: Canvas, curve: Curve, most: int) -> Curve:
         chosen = without_retracing(pixels[keep], most)
         keep = np.where(chosen < 0, -1, keep[chosen])
     gap = np.where(keep < 0, np.nan, 0.0)
-    return Curve(curve.times[keep] + gap, points[keep] + gap[:, None])
+    return curve.with_points(curve.times[keep] + gap, points[keep] + gap[:, None])
 
 
 def orbit(canvas: Canvas, sampled: Curve, colour: str, width: float, **style: Any) -> Trace:
@@ -83,7 +84,7 @@ def orbit(canvas: Canvas, sampled: Curve, colour: str, width: float, **style: An
         line=canvas.scene.theme.stroke(colour, width),
         customdata=binary(sampled.times),
         hovertemplate=f"t = %{{customdata:.4g}}<br>{canvas.hover}<extra></extra>",
-        meta={"clock": "customdata"},
+        meta={"clock": "customdata", "period": sampled.period},
         **style,
     )
 

@@ -5,8 +5,9 @@ import numpy as np
 from lvdash.analysis.plane import Plane
 from lvdash.figures import layers
 from lvdash.figures.axes import Axis, from_zero
+from lvdash.figures.curve import Curve
 from lvdash.figures.layers import Canvas
-from lvdash.figures.scene import Curve, Scene
+from lvdash.figures.scene import Scene
 from lvdash.figures.theme import Figure, Trace, figure
 from lvdash.figures.view import PHASE_PLANE, TIME_SERIES, VECTOR_FIELD, FigureId
 
@@ -39,8 +40,26 @@ def _highlight(canvas: Canvas) -> list[Trace]:
     zoom = canvas.scene.view.zoom.get(TIME_SERIES)
     if not zoom or not zoom.x:
         return []
-    stretch = layers.sample_orbit(canvas, canvas.scene.curves[0].between(*zoom.x), _MOST_PER_ORBIT)
+    curve, (start, end) = canvas.scene.curves[0], sorted(zoom.x)
+    if curve.period:
+        end = min(end, max(start, 0) + curve.period)
+    stretch = layers.sample_orbit(canvas, curve.between(start, end), _MOST_PER_ORBIT)
     return [layers.orbit(canvas, stretch, canvas.scene.theme.highlight, 8, name="zoomed time")]
+
+
+def _pinned(canvas: Canvas) -> list[Trace]:
+    theme = canvas.scene.theme
+    return [
+        canvas.scatter(
+            layers.sample_orbit(canvas, curve, _MOST_PER_ORBIT // 2).values,
+            "lines",
+            name="pinned",
+            showlegend=not k,
+            line=theme.stroke(theme.ink, 3),
+            opacity=0.18,
+        )
+        for k, curve in enumerate(canvas.scene.pinned)
+    ]
 
 
 def planes(scene: Scene) -> tuple[Figure, Figure]:
@@ -54,6 +73,7 @@ def planes(scene: Scene) -> tuple[Figure, Figure]:
 def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
     theme = canvas.scene.theme
     traces = [
+        *_pinned(canvas),
         *_highlight(canvas),
         *(layers.orbit(canvas, sampled, theme.muted, 1.3) for sampled in orbits[1:]),
         layers.orbit(canvas, orbits[0], theme.ink, 1.8),

@@ -6,38 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from lvdash.analysis.equilibria import Equilibria
+from lvdash.figures.curve import Curve
 from lvdash.figures.theme import Theme, label, theme_for
 from lvdash.figures.view import View
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.types import Array
 from lvdash.solvers.stepper import Outcome
-from lvdash.solvers.trajectory import Run, Trajectory
-
-
-@dataclass(frozen=True)
-class Curve:
-    times: Array
-    values: Array
-    """Shape (m, n)."""
-    blown: bool = False
-
-    @staticmethod
-    def of(run: Run, times: Array) -> "Curve":
-        """The solver's steps, with the even rows added wherever the steps are long."""
-        times = times[: len(run.rows)]
-        slots = np.searchsorted(run.path_times, times)
-        alone = np.flatnonzero(np.diff(slots) == 0)
-        return Curve(
-            np.insert(run.path_times, slots[alone], times[alone]),
-            np.insert(np.exp(run.path_logs), slots[alone], run.rows[alone], axis=0),
-            run.outcome is Outcome.BLOW_UP,
-        )
-
-    def between(self, start: float, end: float) -> "Curve":
-        """The stretch that covers these times."""
-        first, last = np.searchsorted(self.times, sorted([start, end]))
-        part = slice(max(first - 1, 0), last + 1)
-        return Curve(self.times[part], self.values[part], self.blown)
+from lvdash.solvers.trajectory import Trajectory
 
 
 @dataclass(frozen=True)
@@ -46,6 +21,7 @@ class Scene:
     dynamics: Dynamics
     equilibria: Equilibria
     view: View
+    pinned: tuple[Curve, ...] = ()
 
     @cached_property
     def theme(self) -> Theme:
@@ -57,7 +33,7 @@ class Scene:
 
     @cached_property
     def curves(self) -> list[Curve]:
-        return [Curve.of(run, self.trajectory.times) for run in self.trajectory.runs]
+        return [Curve.of(run) for run in self.trajectory.runs]
 
     @cached_property
     def rests(self) -> Array:
@@ -68,9 +44,9 @@ class Scene:
     def tops(self) -> Array:
         """How high each species' linear axis must reach. A blow-up is left to run out of the frame."""
         tops = []
-        for curve in self.curves:
+        for curve in (*self.curves, *self.pinned):
             top = curve.values.max(0)
-            if curve.blown:
+            if curve.outcome is Outcome.BLOW_UP:
                 early = curve.values[curve.times <= curve.times[-1] / 2].max(0)
                 top = np.minimum(top, np.clip(3 * early, 0, 30 * curve.values[0].max() or np.inf))
             tops.append(top)

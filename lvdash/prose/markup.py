@@ -1,5 +1,6 @@
 """Small pieces of HTML. A plain string is always text; only Markup is markup."""
 
+import html
 from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup, escape
@@ -10,8 +11,11 @@ COLOURS = 8
 
 def tag(name: str, /, *children: str, **attributes: str) -> Markup:
     """`class_` stands for class."""
-    pairs = "".join(f' {key.rstrip("_").replace("_", "-")}="{escape(v)}"' for key, v in attributes.items())
-    return Markup(f"<{name}{pairs}>{''.join(map(escape, children))}</{name}>")
+    pairs = ""
+    for key, value in attributes.items():
+        pairs += f' {key.rstrip("_").replace("_", "-")}="{html.escape(value)}"'
+    inner = "".join([child if type(child) is Markup else html.escape(child) for child in children])
+    return Markup(f"<{name}{pairs}>{inner}</{name}>")
 
 
 def join(parts: Iterable[str], separator: str = "") -> Markup:

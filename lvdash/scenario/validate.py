@@ -1,6 +1,7 @@
 """From outside input to a Scenario, or to a message that names the place, the value and the way out."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from pydantic import ValidationError
@@ -47,6 +48,7 @@ def read_scenario(source: Mapping[str, Any]) -> Scenario:
     return scenario
 
 
+@cache
 def preset_scenario(preset_id: str) -> Scenario:
     if preset_id not in PRESETS:
         raise unknown("preset", preset_id, PRESETS)

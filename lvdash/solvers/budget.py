@@ -4,8 +4,14 @@ Work is counted, not timed, so that a scenario gives the same result on every ma
 roughly a microsecond of one core.
 """
 
-RUN_WORK = 2_500_000
-"""For all starts of one scenario: some two thousand cycles of predator and prey."""
+from collections.abc import Callable
+from contextvars import ContextVar
+
+RUN_WORK = 1_500_000
+"""For all starts of one scenario: about a thousand cycles of predator and prey."""
+
+on_work: ContextVar[Callable[[float], None] | None] = ContextVar("on_work", default=None)
+"""Told of all work as it is done. A server uses it to make costly requests give way."""
 
 
 class BudgetSpent(Exception):  # noqa: N818 - an expected outcome, not an error
@@ -22,6 +28,8 @@ class Budget:
         self.left -= work
         if self._parent:
             self._parent.spend(work)
+        elif listener := on_work.get():
+            listener(work)
         if self.left < 0:
             raise BudgetSpent
 

@@ -6,6 +6,7 @@ comes later still. Every few hundred calls the record is examined, and the work 
 """
 
 import math
+import struct
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from lvdash.solvers.steps import Steps
 warnings.filterwarnings("ignore", category=ODEintWarning, module=__name__)
 
 CEILING = 1e300
-_CALLS_PER_CHECK = 768
+_CALLS_PER_CHECK = 1024
 _RESTART_WORK = 150
 _RESOLUTION = 1e-13
 """Two times closer than this, relative to their size, cannot be stepped between."""
@@ -77,17 +78,20 @@ class _Attempt:
         self.trouble: float | None = None
         """The time at which a step went wrong; shorter steps may get past it."""
         self.interruption = math.inf
-        self._record: list[float] = []
+        self._record: list[bytes] = []
+        """(t, z, slope) of each call at a new time, packed: quicker to keep and to read than floats."""
 
     def run(self, times: Array, end: float, max_step: float) -> Array:
         start, kernel, record = self.parts[0], self.system.kernel, self._record
         t0, width = float(start.t[0]), start.z.shape[1]
-        last, calls_left, halted = t0, _CALLS_PER_CHECK, False
-        # Raising would lose the rows so far. Rates that no step can satisfy make LSODA give up at once.
-        nonsense = [1e30] * width
+        batch = _CALLS_PER_CHECK // 3 if self.watch else _CALLS_PER_CHECK
+        last, calls_left, halted = t0, batch, False
+        entry, fill = struct.Struct(f"{2 * width + 1}d").pack, struct.Struct(f"{width}d").pack_into
+        answer = np.zeros(width)
+        buffer = answer.data
 
-        def rates(t: float, state: Array) -> list[float]:
-            nonlocal last, calls_left, halted, nonsense
+        def rates(t: float, state: Array) -> Array:
+            nonlocal last, calls_left, halted
             if not halted:
                 z = state.tolist()
                 try:
@@ -96,23 +100,21 @@ class _Attempt:
                     slope = [math.nan] * width
                 if t != last:
                     last = t
-                    record.append(t)
-                    record.extend(z)
-                    record.extend(slope)
-                total = sum(slope)
-                if total - total == 0:
+                    record.append(entry(t, *z, *slope))
+                fill(buffer, 0, *slope)
+                if sum(slope) * 0 == 0:
                     calls_left -= 1
                     if calls_left:
-                        return slope
-                    calls_left = _CALLS_PER_CHECK
-                    halted = not self._examine(_CALLS_PER_CHECK, must_advance=True)
-                    if not halted:
-                        return slope
-                elif self._examine(_CALLS_PER_CHECK - calls_left):
+                        return answer
+                    calls_left = batch
+                    if self._examine(batch, must_advance=True):
+                        return answer
+                elif self._examine(batch - calls_left):
                     self.trouble = t
-                halted = True
-            nonsense = [math.copysign(min(1.7 * abs(nonsense[0]), 1e60), -nonsense[0])] * width
-            return nonsense
+                halted, answer[:] = True, 1e30
+            # Raising would lose the rows so far. Rates that no step can satisfy make LSODA give up at once.
+            answer[:] = math.copysign(min(1.7 * abs(answer[0]), 1e60), -answer[0])
+            return answer
 
         wanted = np.concatenate([[t0], np.where(_apart(t0, times), times, t0), [end]])
         rows, report = odeint(
@@ -122,10 +124,8 @@ class _Attempt:
         if not halted:
             finished = report["message"] == "Integration successful."
             if finished:
-                slope = record[-width:] if record else start.slope[0].tolist()
-                record += [end, *rows[-1], *slope] * 2
-                record[-2 * width - 1] = math.inf
-            if self._examine(_CALLS_PER_CHECK - calls_left):
+                record += [entry(time, *rows[-1], *answer) for time in (end, math.inf)]
+            if self._examine(batch - calls_left):
                 self.outcome, self.trouble = (Outcome.COMPLETE, None) if finished else (None, last)
         return np.asarray(rows[1 : 1 + np.searchsorted(times, self.parts[-1].t[-1], "right")])
 
@@ -133,8 +133,8 @@ class _Attempt:
         """Move accepted steps from the record to `parts`. False if the attempt should stop."""
         previous = self.parts[-1][-1:]
         width = previous.z.shape[1]
-        table = np.array(self._record).reshape(-1, 2 * width + 1)
-        del self._record[: -2 * width - 1]
+        table = np.frombuffer(b"".join(self._record)).reshape(-1, 2 * width + 1)
+        del self._record[:-1]
         table = table[:-1][table[1:, 0] > table[:-1, 0]]
         table = table[table[:, 0] > np.maximum.accumulate(np.append(previous.t, table[:-1, 0]))[: len(table)]]
         steps = Steps.join([previous, Steps(table[:, 0], table[:, 1 : width + 1], table[:, width + 1 :])])
@@ -239,6 +239,15 @@ def march(
     steps = Steps.join(parts)
     rows.append(np.repeat(steps.z[-1:], np.searchsorted(times, steps.t[-1], "right") - done, axis=0))
     return Leg(np.concatenate(rows), steps, outcome)
+
+
+def replay(system: System, steps: Steps, watch: Watch | None) -> Leg:
+    """Steps taken earlier, as the leg that they would have made under `watch`."""
+    no_rows = steps.z[:0]
+    for first in range(0, len(steps) - 1, _CALLS_PER_CHECK) if watch else ():
+        if watch and (time := watch(steps[first : first + _CALLS_PER_CHECK + 1])) is not None:
+            return _cut(system, steps, no_rows, _NO_TIMES, time)
+    return Leg(no_rows, steps, Outcome.COMPLETE)
 
 
 def _cut(system: System, steps: Steps, rows: Array, times: Array, time: float) -> Leg:

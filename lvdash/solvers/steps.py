@@ -39,6 +39,18 @@ class Steps:
         bend = (1 - s) * (h * self.slope[i] - rise) + s * (rise - h * self.slope[i + 1])
         return np.asarray(self.z[i] + s * rise + s * (1 - s) * bend)
 
+    def filled(self, longest: float) -> tuple[Array, Array]:
+        """Times and states, with interpolated ones added so that none are more than `longest` apart."""
+        gaps = np.diff(self.t)
+        long = np.flatnonzero(gaps > longest)
+        if not long.size:
+            return self.t, self.z
+        counts = (gaps[long] / longest).astype(int)
+        owner = np.repeat(long, counts)
+        rank = np.arange(1, len(owner) + 1) - np.repeat(np.cumsum(counts) - counts, counts)
+        times = self.t[owner] + gaps[owner] * rank / np.repeat(counts + 1, counts)
+        return np.insert(self.t, owner + 1, times), np.insert(self.z, owner + 1, self.at(times), axis=0)
+
     def crossings(self, normal: Array, level: float) -> Iterator[float]:
         """The times at which normal · z rises through `level`, also briefly between two steps."""
         height, slope, h = self.z @ normal - level, self.slope @ normal, np.diff(self.t)

@@ -6,6 +6,7 @@ from lvdash.models.types import Array
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.stepper import Outcome
+from lvdash.solvers.steps import Steps
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Run:
 
     rows: Array
     """Shape (k, n): the populations at the first k of the trajectory's times."""
+    end: float
     path_times: Array
     """Shape (m,): the solver's own steps, which crowd wherever the curve bends."""
     path_logs: Array
@@ -22,10 +24,10 @@ class Run:
     notes: tuple[str, ...] = ()
     drift: float | None = None
     """Of the conserved quantity, where there is one."""
-
-    @property
-    def end(self) -> float:
-        return float(self.path_times[-1])
+    steps: Steps | None = None
+    """The same steps in the start's own chart, where that holds throughout: a head start for analyses."""
+    period: float | None = None
+    """Set for a closed orbit, whose path and steps then cover one turn."""
 
 
 @dataclass(frozen=True)

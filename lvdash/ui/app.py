@@ -4,7 +4,7 @@ from pathlib import Path
 
 from dash import ALL, ClientsideFunction, Dash, Input, _dash_renderer
 
-from lvdash.ui import ids
+from lvdash.ui import hosting, ids
 from lvdash.ui.layout import page_layout
 from lvdash.ui.routes import api
 
@@ -50,9 +50,12 @@ def create_app() -> Dash:
         update_title=None,
         assets_folder=str(assets_folder()),
         include_pages_meta=False,
+        requests_pathname_prefix=hosting.path_prefix(),
+        routes_pathname_prefix="/" if hosting.path_prefix() else None,
     )
     app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
     app.layout = page_layout()
-    app.server.register_blueprint(api)
+    app.server.register_blueprint(api, url_prefix=app.config.routes_pathname_prefix)
+    hosting.prepare(app)
     _wire(app)
     return app

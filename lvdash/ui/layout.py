@@ -6,13 +6,15 @@ from dash.development.base_component import Component
 
 from lvdash.figures.theme import FONT
 from lvdash.ui import ids
-from lvdash.ui.panels import charts, equations, files, summary
+from lvdash.ui.panels import charts, equations, files, summary, values
 from lvdash.ui.widgets import attributes, button, command, region
 
 
 def _banners() -> Component:
     dismiss = button("Dismiss", size="compact-xs", **command("dismiss"))
-    offline = "The server cannot be reached. Your values are kept, and the figures will catch up by themselves."
+    offline = (
+        "The server is busy or out of reach. Your values are kept, and the figures will catch up by themselves."
+    )
     return html.Div(
         [
             html.Div(offline, id=ids.OFFLINE, className="banner", role="alert"),
@@ -28,7 +30,7 @@ def page_layout() -> Component:
             html.Div(id=ids.PICKERS),
             equations.layout(),
             html.Div(
-                [html.Div(id=ids.CONTROLS), html.Div(button("Reset", **command("reset")), className="actions")],
+                [html.Div(id=ids.CONTROLS), values.buttons()],
                 className="values",
             ),
         ],

@@ -9,11 +9,14 @@ from pydantic import ValidationError
 
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.files import file_stem
+from lvdash.ui.hosting import MAX_REQUEST_BYTES
+from lvdash.ui.pacing import BusyError, Pacer
 from lvdash.ui.panels.files import DOWNLOADS
 from lvdash.ui.state import Request
 from lvdash.ui.update import current_page, update
 
 api = Blueprint("api", __name__)
+_pacer = Pacer()
 
 
 def _plain(value: Any) -> Any:
@@ -37,7 +40,9 @@ def _request() -> Request:
 
 @api.post("/api/update")
 def _update() -> Response:
-    return _json(update(_request()))
+    wanted = _request()
+    with _pacer.turn():
+        return _json(update(wanted))
 
 
 @api.post("/api/download/<kind>")
@@ -46,9 +51,9 @@ def _download(kind: str) -> Response:
         abort(404)
     download, (page, _) = DOWNLOADS[kind], current_page(_request())
     disposition = f'attachment; filename="{file_stem(page.scenario)}{download.suffix}"'
-    return Response(
-        download.write(page), mimetype=download.media_type, headers={"Content-Disposition": disposition}
-    )
+    with _pacer.turn():
+        content = download.write(page)
+    return Response(content, mimetype=download.media_type, headers={"Content-Disposition": disposition})
 
 
 @api.get("/healthz")
@@ -59,3 +64,15 @@ def _health() -> Response:
 @api.errorhandler(InputError)
 def _refusal(error: InputError) -> Response:
     return _json({"refusal": str(error)}, 400)
+
+
+@api.errorhandler(413)
+def _too_large(error: Exception) -> Response:
+    return _json({"refusal": f"The request is larger than {MAX_REQUEST_BYTES // 10**6} MB, the limit."}, 413)
+
+
+@api.errorhandler(BusyError)
+def _busy(error: BusyError) -> Response:
+    response = _json({"refusal": "The server is busy with other long runs. Try again in a moment."}, 429)
+    response.headers["Retry-After"] = "2"
+    return response

@@ -8,10 +8,14 @@ from pydantic import BaseModel, Field, ValidationError
 from lvdash.figures.view import View
 from lvdash.scenario.schema import Scenario
 
+MAX_PINS = 3
+
 
 class PageView(View):
     preset: Annotated[str, Field(max_length=60)] = ""
     """The preset that the scenario started from."""
+    pinned: Annotated[list[dict[str, Any]], Field(max_length=MAX_PINS)] = []
+    """Scenarios whose runs are drawn faintly, to compare against."""
 
     def to_link(self) -> dict[str, str]:
         return {
@@ -22,7 +26,7 @@ class PageView(View):
 
     def reopened(self, settings: dict[str, Any]) -> "PageView":
         """The view of a newly opened scenario. A setting that makes no sense is left at its default."""
-        view = PageView.model_validate(self.model_dump(include=_OF_THE_DEVICE))
+        view = PageView.model_validate(self.model_dump(include=_LASTING))
         for name in settings.keys() & _IN_LINKS:
             try:
                 view = PageView.model_validate(view.model_dump() | {name: settings[name]})
@@ -32,7 +36,7 @@ class PageView(View):
 
 
 _IN_LINKS = ("preset", "log")
-_OF_THE_DEVICE = {"sizes", "touch"}
+_LASTING = {"sizes", "touch", "pinned"}
 
 
 class Action(BaseModel):

@@ -19,6 +19,7 @@ from lvdash.solvers.simulate import simulate
 from lvdash.ui import ids
 from lvdash.ui.actions import Reach, perform
 from lvdash.ui.panels import equations, files, pickers, summary, values
+from lvdash.ui.pins import pinned_curves, with_fitting_pins
 from lvdash.ui.state import Page, Request
 
 _WORK = {
@@ -46,18 +47,20 @@ def update(request: Request) -> dict[str, Any]:
         except InputError as error:
             page = replace(page, note=str(error))
 
+    page = with_fitting_pins(page)
     scenario, (run_work, rest_work, fate_work) = page.scenario, _WORK[request.stage]
     dynamics = scenario.dynamics()
-    trajectory = simulate(scenario, budget=Budget(run_work))
+    trajectory = simulate(scenario, 2, Budget(run_work), rough=request.stage == "live")
     hints = np.array([trajectory.runs[0].rows[-1], *scenario.starts])
-    scene = Scene(trajectory, dynamics, find_equilibria(dynamics, hints, Budget(rest_work)), page.view)
+    equilibria = find_equilibria(dynamics, hints, Budget(rest_work))
+    scene = Scene(trajectory, dynamics, equilibria, page.view, pinned_curves(page))
     reply: dict[str, Any] = {}
     if request.stage != "patient":
         reply["figures"] = dict(zip(ids.FIGURES, (time_series(scene), *planes(scene)), strict=True))
     if request.stage == "live":
         return reply
 
-    fate = find_fate(dynamics, np.array(scenario.initial), scene.equilibria, Budget(fate_work))
+    fate = find_fate(dynamics, np.array(scenario.initial), equilibria, Budget(fate_work), trajectory.runs[0])
     reply["markup"] = summary.verdicts(scene, fate, final=request.stage == "patient")
     if request.stage == "patient":
         return reply

@@ -100,7 +100,7 @@ def test_nullclines_include_the_axes_and_regions_have_the_right_signs():
         curve = curve[np.isfinite(curve[:, 0])]
         on_line, on_axis = np.isclose(curve[:, 1 - which], level), curve[:, which] == 0
         assert (on_line | on_axis).all()
-        assert on_line.sum() > 20
+        assert np.ptp(curve[on_line, which]) == pytest.approx((30, 12)[which])
         assert np.ptp(curve[on_axis, 1 - which]) == pytest.approx((12, 30)[which])
     regions = plane.regions()
     assert len({region.signs for region in regions}) == 4

@@ -27,7 +27,9 @@ def test_published_detest_problem_b1():
     [((0.1, 0.02, 3, 3), [40, 9]), ((1.1, 0.4, 0.4, 0.1), [400, 10]), ((1.1, 0.4, 0.4, 0.1), [20000, 10])],
 )
 def test_comes_back_from_the_deepest_trough_after_exactly_one_period(rates, start):
-    run = lvdash.simulate(classic(rates, initial=start, t_end=classic_period(*rates, *start))).runs[0]
+    run = lvdash.simulate(
+        classic(rates, initial=start, t_end=classic_period(*rates, *start) * (1 - 1e-12))
+    ).runs[0]
     assert run.path_logs.min() < -30
     np.testing.assert_allclose(run.rows[-1], start, rtol=5e-3)
     assert run.drift < 1e-8
@@ -70,7 +72,7 @@ def test_growth_past_the_largest_float_stops_with_its_time():
 
 
 def test_a_spent_budget_keeps_only_true_rows():
-    trajectory = simulate(lvdash.load(classic()), budget=Budget(2000))
+    trajectory = simulate(lvdash.load(classic(t_end=14)), budget=Budget(100))
     part = trajectory.runs[0].rows
     assert trajectory.runs[0].outcome is Outcome.BUDGET_SPENT
     assert 10 < len(part) < 900

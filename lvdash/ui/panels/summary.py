@@ -9,6 +9,7 @@ from lvdash.figures.scene import Scene
 from lvdash.prose.markup import paragraphs
 from lvdash.prose.numbers import equilibria_table, orbit_table
 from lvdash.prose.sentence import sentence
+from lvdash.solvers.stepper import Outcome
 from lvdash.ui import ids
 from lvdash.ui.widgets import attributes, region
 
@@ -30,6 +31,8 @@ def tables() -> Component:
 
 def warnings(scene: Scene) -> dict[str, Markup]:
     messages = scene.trajectory.messages
+    if any(curve.outcome is Outcome.BUDGET_SPENT for curve in scene.pinned):
+        messages.append("A pinned run is too long to be drawn to its end.")
     if len(messages) > _MOST_WARNINGS:
         messages = [*messages[: _MOST_WARNINGS - 1], f"{len(messages) - _MOST_WARNINGS + 1} more such notes."]
     return {ids.WARNINGS: paragraphs(messages, "warning")}

@@ -11,9 +11,9 @@ from lvdash.prose.markup import species_class
 from lvdash.prose.mathml import name_parts
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
-from lvdash.ui.actions import action
-from lvdash.ui.state import Page
-from lvdash.ui.widgets import box, message, slider
+from lvdash.ui.actions import action, triggers
+from lvdash.ui.state import MAX_PINS, Page
+from lvdash.ui.widgets import box, button, command, message, slider
 
 
 def symbol(name: str) -> Component:
@@ -54,3 +54,27 @@ def reset(page: Page, value: dict[str, Any]) -> Page:
     """`value` is the scenario as it was opened."""
     scenario = read_scenario(value)
     return replace(page, scenario=scenario).with_view(zoom={})
+
+
+@action("figures")
+def pin(page: Page, value: None) -> Page:
+    """Keep the first start's run as a faint curve. The oldest pin makes room."""
+    fields = page.scenario.to_dict()
+    fields.pop("more_initial", None)
+    return page.with_view(pinned=[*(p for p in page.view.pinned if p != fields), fields][-MAX_PINS:])
+
+
+@action("figures")
+def unpin(page: Page, value: None) -> Page:
+    return page.with_view(pinned=[])
+
+
+def buttons() -> Component:
+    return html.Div(
+        [
+            button("Reset", **command("reset")),
+            button("Pin this run", **triggers(pin)),
+            button("Unpin", className="when-pinned", **triggers(unpin)),
+        ],
+        className="actions",
+    )

@@ -1,0 +1,52 @@
+// While a slider is held, the axes freeze and the server's curves are painted over them. Plotly draws again
+// on release.
+(() => {
+  const lv = window.lvdash;
+  const KEY_PAUSE = 300; // repeated presses of an arrow key count as one drag
+  let surfaces = null;
+  let releasing;
+
+  lv.hold = (slider) => {
+    clearTimeout(releasing);
+    lv.held = { moved: false, ...lv.held, slider };
+  };
+
+  lv.release = (delay) => {
+    clearTimeout(releasing);
+    releasing = setTimeout(() => {
+      const moved = lv.held?.moved;
+      lv.held = null;
+      if (moved) lv.refresh();
+    }, delay);
+  };
+
+  const onSlider = ({ target }) => target.closest?.("[data-slider]");
+  const listen = (type, listener) => window.addEventListener(type, listener, true);
+  listen("pointerdown", (event) => onSlider(event) && lv.hold(onSlider(event)));
+  listen("keydown", (event) => onSlider(event) && /^(Arrow|Page|Home|End)/.test(event.key) && lv.hold(onSlider(event)));
+  listen("keyup", () => lv.held && lv.release(KEY_PAUSE));
+  // A touch goes on moving the thumb after the browser has cancelled its pointer, so it ends with the touch.
+  for (const type of ["pointerup", "touchend", "touchcancel", "dragend"]) listen(type, () => lv.held && lv.release(40));
+  window.addEventListener("blur", () => lv.held && lv.release(0));
+
+  lv.frozenRanges = () =>
+    Object.fromEntries(
+      lv.FIGURES.flatMap((id) => {
+        const { xaxis, yaxis } = lv.graphOf(id)?.layout ?? {};
+        return xaxis?.range ? [[id, { x: xaxis.range, y: yaxis.range }]] : [];
+      }),
+    );
+
+  lv.on("frame", (figures) => {
+    if (!surfaces) {
+      lv.flag("live", true);
+      surfaces = lv.FIGURES.map(lv.surfaceOf);
+    }
+    lv.FIGURES.forEach((id, i) => surfaces[i] && lv.paint(surfaces[i], figures[id].data));
+  });
+
+  lv.on("drawn", () => {
+    surfaces = null;
+    lv.flag("live", false);
+  });
+})();

@@ -1,0 +1,17 @@
+"""`python -m benchmarks [NAME ...]` prints the table in docs/performance.md."""
+
+import sys
+
+from benchmarks import browser, compute, load
+
+ALL = {
+    run.__name__: run
+    for run in (browser.drag, compute.solve, compute.change, load.lecture, load.capacity, load.memory)
+}
+
+if unknown := set(sys.argv[1:]) - set(ALL):
+    sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(ALL)}.")
+print("| what | measured | target | |\n| --- | --- | --- | --- |")
+for name in sys.argv[1:] or ALL:
+    for row in ALL[name]():
+        print(row, flush=True)

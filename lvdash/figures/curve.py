@@ -1,0 +1,40 @@
+"""A run as something to draw."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lvdash.models.types import Array
+from lvdash.solvers.stepper import Outcome
+from lvdash.solvers.trajectory import Run
+
+
+@dataclass(frozen=True)
+class Curve:
+    times: Array
+    values: Array
+    """Shape (m, n)."""
+    end: float
+    period: float | None = None
+    """Where set, the points are one turn, which repeats until `end`."""
+    outcome: Outcome = Outcome.COMPLETE
+
+    @staticmethod
+    def of(run: Run) -> "Curve":
+        return Curve(run.path_times, np.exp(run.path_logs), run.end, run.period, run.outcome)
+
+    def with_points(self, times: Array, values: Array) -> "Curve":
+        return replace(self, times=times, values=values)
+
+    def between(self, start: float, end: float) -> "Curve":
+        """The stretch that covers these times, with every turn in it written out."""
+        times, values = self.times, self.values
+        start, end = np.clip(sorted([start, end]), 0, self.end)
+        if self.period:
+            turns = np.arange(start // self.period, end // self.period + 1)
+            times = (times[:-1] + self.period * turns[:, None]).ravel()
+            times = np.append(times, self.period * (turns[-1] + 1))
+            values = np.concatenate([np.tile(values[:-1], (len(turns), 1)), values[-1:]])
+        first, last = np.searchsorted(times, [start, end])
+        part = slice(max(first - 1, 0), last + 1)
+        return replace(self, times=times[part], values=values[part], period=None)

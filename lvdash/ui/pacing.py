@@ -1,0 +1,59 @@
+"""Fair shares of one process: the request that has had the least work so far runs, and the others wait.
+
+An ordinary request therefore never queues behind a costly one, and only a few costly ones are kept at all.
+"""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from lvdash.solvers.budget import on_work
+
+_HEAD_START = 15_000
+"""Work by which a request may be ahead of the least served one: about one default scenario."""
+_COSTLY = 250_000
+_MOST_COSTLY = 2
+"""Each holds some 50 MB while it runs."""
+_LONGEST_PAUSE = 0.1
+"""Seconds. Costly requests crawl on even in a rush."""
+_DEADLINE = 6.0
+"""Seconds. Work budgets keep a request well under this, unless the machine is overloaded."""
+
+
+class BusyError(Exception):
+    pass
+
+
+class Pacer:
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._served: dict[object, float] = {}
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Work done inside gives way to cheaper requests, and may raise BusyError."""
+        me, deadline = object(), time.monotonic() + _DEADLINE
+
+        def charge(work: float) -> None:
+            with self._changed:
+                before = self._served[me]
+                self._served[me] = served = before + work
+                crowded = sum(other >= _COSTLY for other in self._served.values()) > _MOST_COSTLY
+                if (crowded and before < _COSTLY <= served) or time.monotonic() > deadline:
+                    raise BusyError
+                self._changed.notify_all()
+                self._changed.wait_for(
+                    lambda: served <= min(self._served.values()) + _HEAD_START, _LONGEST_PAUSE
+                )
+
+        with self._changed:
+            self._served[me] = 0.0
+        token = on_work.set(charge)
+        try:
+            yield
+        finally:
+            on_work.reset(token)
+            with self._changed:
+                del self._served[me]
+                self._changed.notify_all()

@@ -1,0 +1,55 @@
+"""Scripts and styles: read and compressed once in each process, and kept by browsers."""
+
+import gzip
+import hashlib
+import threading
+from dataclasses import dataclass
+
+from dash.fingerprint import check_fingerprint
+from flask import Flask, Response, request
+
+_FOLDERS = ("/_dash-component-suites/", "/assets/")
+_YEAR = 365 * 24 * 3600
+
+
+@dataclass(frozen=True)
+class _File:
+    compressed: bytes
+    media_type: str | None
+    etag: str
+
+
+def keep_static_files(server: Flask) -> None:
+    files: dict[str, _File] = {}
+    loading = threading.Lock()
+
+    @server.before_request
+    def serve() -> Response | None:
+        wanted = request.method == "GET" and any(folder in request.path for folder in _FOLDERS)
+        if not wanted or not request.accept_encodings["gzip"] or request.path.endswith(".map"):
+            return None
+        path, fingerprinted = check_fingerprint(request.path)
+        # Odd spellings of a path are served the slow way, so that they cannot fill the cache.
+        if "/." in path or "//" in path:
+            return None
+        if path not in files:
+            with loading:
+                if path not in files:
+                    for header in ("HTTP_IF_NONE_MATCH", "HTTP_IF_MODIFIED_SINCE", "HTTP_RANGE"):
+                        request.environ.pop(header, None)
+                    original = server.make_response(server.dispatch_request())
+                    if original.status_code != 200:
+                        return original
+                    content = b"".join(original.iter_encoded())
+                    original.close()
+                    etag = hashlib.sha256(content).hexdigest()[:32]
+                    files[path] = _File(gzip.compress(content, 6, mtime=0), original.content_type, etag)
+        file = files[path]
+        response = Response(file.compressed, content_type=file.media_type)
+        response.content_encoding = "gzip"
+        response.vary.add("Accept-Encoding")
+        response.set_etag(file.etag)
+        versioned = fingerprinted or "m" in request.args
+        response.headers["Cache-Control"] = f"public, max-age={_YEAR}, immutable" if versioned else "no-cache"
+        response.make_conditional(request)
+        return response

@@ -41,13 +41,6 @@
     if (triggered.length === 1 && id) report(id.kind, id.key, triggered[0].value);
   };
 
-  new MutationObserver((changes) => {
-    for (const { target } of changes) {
-      const slider = lv.held?.slider;
-      if (slider?.contains(target)) report("slider", slider.dataset.slider, Number(target.getAttribute("aria-valuenow")));
-    }
-  }).observe(document.body, { subtree: true, attributeFilter: ["aria-valuenow"] });
-
   // Typing counts after a pause, and at once on Enter or on leaving the box.
   let typing = null;
   function commitTyping() {

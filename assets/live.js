@@ -6,9 +6,9 @@
   let surfaces = null;
   let releasing;
 
-  lv.hold = (slider) => {
+  lv.hold = () => {
     clearTimeout(releasing);
-    lv.held = { moved: false, ...lv.held, slider };
+    lv.held ??= { moved: false };
   };
 
   lv.release = (delay) => {
@@ -20,10 +20,10 @@
     }, delay);
   };
 
-  const onSlider = ({ target }) => target.closest?.("[data-slider]");
+  const onSlider = ({ target }) => target.closest?.(".mantine-Slider-root");
   const listen = (type, listener) => window.addEventListener(type, listener, true);
-  listen("pointerdown", (event) => onSlider(event) && lv.hold(onSlider(event)));
-  listen("keydown", (event) => onSlider(event) && /^(Arrow|Page|Home|End)/.test(event.key) && lv.hold(onSlider(event)));
+  listen("pointerdown", (event) => onSlider(event) && lv.hold());
+  listen("keydown", (event) => onSlider(event) && /^(Arrow|Page|Home|End)/.test(event.key) && lv.hold());
   listen("keyup", () => lv.held && lv.release(KEY_PAUSE));
   // A touch goes on moving the thumb after the browser has cancelled its pointer, so it ends with the touch.
   for (const type of ["pointerup", "touchend", "touchcancel", "dragend"]) listen(type, () => lv.held && lv.release(40));
@@ -37,13 +37,24 @@
       }),
     );
 
+  // Painting waits for the screen, so that the next request is already on its way.
+  let newest = null;
   lv.on("frame", (figures) => {
+    newest = figures;
+    requestAnimationFrame(() => {
+      if (newest) lv.showFrame(newest);
+      newest = null;
+    });
+  });
+  lv.on("result", () => (newest = null));
+
+  lv.showFrame = (figures) => {
     if (!surfaces) {
       lv.flag("live", true);
       surfaces = lv.FIGURES.map(lv.surfaceOf);
     }
     lv.FIGURES.forEach((id, i) => surfaces[i] && lv.paint(surfaces[i], figures[id].data));
-  });
+  };
 
   lv.on("drawn", () => {
     surfaces = null;

@@ -1,7 +1,5 @@
 from hypothesis import HealthCheck, settings
 
-from tests.browser.page import chromium_options
-
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -11,8 +9,3 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-
-
-def pytest_setup_options():
-    """dash[testing] asks for these. Without a browser this raises, so browser tests fail and never skip."""
-    return chromium_options()

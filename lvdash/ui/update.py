@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from dash import html, remount
 
 from lvdash.analysis.equilibria import find_equilibria
 from lvdash.analysis.fate import find_fate
@@ -68,7 +69,10 @@ def update(request: Request) -> dict[str, Any]:
     reply["markup"] |= summary.warnings(scene) | {ids.NOTICE: pickers.notice(page)}
     if reach in ("controls", "everything"):
         reply["markup"] |= equations.markup(scenario)
-        reply["children"] = {ids.PICKERS: pickers.pickers(page), ids.CONTROLS: values.controls(page)}
+        reply["children"] = {
+            ids.PICKERS: pickers.pickers(page),
+            ids.CONTROLS: remount(html.Div(values.controls(page))),
+        }
         errors = {}
     before, after = request.view.model_dump(), page.view.model_dump()
     return reply | {

@@ -81,12 +81,11 @@ def slider(
         max=high,
         step=step,
         precision=max(0, -math.floor(math.log10(min(step, abs(low) or step)))),
-        updatemode="mouseup",  # assets/controls.js watches the thumb itself, at a third of the cost
+        updatemode="drag",
         label=None,
         size="sm",
         thumbSize=16,
         thumbLabel=label,
-        **attributes(data_slider=key),
     )
     return html.Div(
         [html.Div(caption, className="caption", title=hint), box(key, value, label), track, message(key)],

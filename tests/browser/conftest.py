@@ -1,8 +1,10 @@
 import sys
 
 import pytest
+from dash.testing.browser import Browser
+from selenium.webdriver import ActionChains
 
-from tests.browser.page import Page
+from tests.browser.page import Page, chromium_options
 from tests.servers import free_port, running
 
 
@@ -13,10 +15,23 @@ def site():
         yield f"http://127.0.0.1:{port}"
 
 
+@pytest.fixture(scope="session")
+def browser(tmp_path_factory):
+    """One for all tests: starting Chromium takes longer than most of them."""
+    downloads = str(tmp_path_factory.mktemp("downloads"))
+    with Browser(
+        "Chrome", headless=True, options=chromium_options(), download_path=downloads, percy_run=False
+    ) as browser:
+        browser.driver.implicitly_wait(0)
+        yield browser
+
+
 @pytest.fixture
-def page(dash_br, site, tmp_path):
-    """A browser that fails the test if its console is not clean."""
-    dash_br.driver.implicitly_wait(0)
-    page = Page(dash_br.driver, site, tmp_path)
+def page(browser, site, tmp_path):
+    """Fails the test if the browser's console is not clean. Without a browser it fails too, and never skips."""
+    page = Page(browser.driver, site, tmp_path)
     yield page
-    assert page.console() == []
+    complaints = page.console()
+    ActionChains(page.driver).reset_actions()
+    page.driver.get("about:blank")
+    assert complaints == []

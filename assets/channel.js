@@ -65,16 +65,27 @@
     state.scenario = reply.scenario;
     Object.assign(state.view, reply.view);
     if (reply.reach === "everything") state.origin = reply.scenario;
-    if (reply.children) state.edits = {};
+    if (reply.reach && reply.reach !== "figures") state.edits = {};
+    state.view.drawn = reply.drawn;
     for (const [key, sent] of Object.entries(request.edits)) {
       if (state.edits[key] === sent && !Object.hasOwn(reply.errors, key)) delete state.edits[key];
     }
     if (reply.note || reply.reach === "everything") lv.note(reply.note);
-    lv.emit("accepted", { ...reply, edited: Object.keys(request.edits) });
+    lv.emit("accepted", { ...reply, acted: request.action, edited: Object.keys(request.edits) });
   }
+
+  // Waits, and tells whether nothing has changed meanwhile. A change ends the wait.
+  let disturb = () => {};
+  const undisturbed = (pause) =>
+    new Promise((resolve) => {
+      disturb = () => resolve(false);
+      if (outdated || actions.length) disturb();
+      setTimeout(() => resolve(true), pause);
+    });
 
   let running = false;
   async function run() {
+    disturb();
     if (flight?.stage === "patient" || (flight?.stage === "live" && !lv.held)) flight.abandon();
     if (running) return;
     running = true;
@@ -86,7 +97,9 @@
       whenIdle.forEach((resolve) => resolve());
       whenIdle = [];
       lv.flag("pondering", reply.undecided);
-      if (reply.undecided) await exchange("patient");
+      for (let open = reply.undecided, pause = 300; open && (await undisturbed(pause)); pause += 2000) {
+        open = (await exchange("patient")).undecided;
+      }
       lv.flag("pondering", false);
     }
     running = false;

@@ -6,77 +6,101 @@
   const TYPING_PAUSE = 400;
   const shown = new Map(); // by kind and key: the value that a control shows, where it has changed
 
-  const idOf = (kind, key) => JSON.stringify({ key, kind });
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const having = (name, value) => all(`[data-${name}="${CSS.escape(value)}"]`);
 
   function show(kind, key, value) {
-    if (shown.get(kind + key) === value || !document.getElementById(idOf(kind, key))) return;
+    if (shown.get(kind + key) === value || !document.getElementById(JSON.stringify({ key, kind }))) return;
     shown.set(kind + key, value);
     lv.setProps({ kind, key }, kind === "switch" ? { checked: value } : { value });
   }
 
-  // Writes into a box as typing would, which is much quicker than a round through Dash.
+  // Writes into a key's boxes as typing would, which is much quicker than a round through Dash.
   let filling = false;
-  function fillBox(key, text) {
-    const box = document.getElementById(idOf("box", key));
-    if (!box) return;
-    Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(box, text);
+  function fillBoxes(key, text, except) {
     filling = true;
-    box.dispatchEvent(new Event("input", { bubbles: true }));
+    for (const box of having("key", key).filter((box) => box !== except)) {
+      Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(box, text);
+      box.dispatchEvent(new Event("input", { bubbles: true }));
+    }
     filling = false;
-  }
-
-  function report(kind, key, value) {
-    // Dash also reports the values that this file sets, and those of controls that have just appeared.
-    const known = shown.has(kind + key) ? shown.get(kind + key) : lv.valueAt(key);
-    if (value === known || value === null || value === undefined) return;
-    shown.set(kind + key, value);
-    if (key in PICKERS) return lv.act(PICKERS[key], value);
-    if (kind === "slider") fillBox(key, String(value));
-    if (key === "view.log") delete state.view.zoom["time-series"]?.y;
-    lv.edit(key, value);
   }
 
   window.dash_clientside.lvdash.controlChanged = () => {
     const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
-    if (triggered.length === 1 && id) report(id.kind, id.key, triggered[0].value);
+    if (triggered.length !== 1 || !id) return;
+    const [{ kind, key }, { value }] = [id, triggered[0]];
+    // Dash also reports the values that this file sets, and those of controls that have just appeared.
+    const known = shown.has(kind + key) ? shown.get(kind + key) : lv.valueAt(key);
+    if (String(value) === String(known) || value === null || value === undefined) return;
+    shown.set(kind + key, value);
+    if (key in PICKERS) return lv.act(PICKERS[key], value);
+    if (kind === "slider") fillBoxes(key, String(value));
+    if (key === "view.log") delete state.view.zoom["time-series"]?.y;
+    if (/^view\.[xyz]$/.test(key)) lv.FIGURES.slice(1).forEach((figure) => delete state.view.zoom[figure]);
+    lv.edit(key, value);
   };
 
   // Typing counts after a pause, and at once on Enter or on leaving the box.
   let typing = null;
   function commitTyping() {
     if (!typing) return;
-    const { key, text, timer } = typing;
+    const { box, key, timer } = typing;
     typing = null;
     clearTimeout(timer);
-    lv.edit(key, text);
+    fillBoxes(key, box.value, box);
+    lv.edit(key, box.value);
   }
   document.addEventListener("input", ({ target }) => {
     const { key } = target.dataset;
     if (!key || filling) return;
-    if (typing?.key === key) clearTimeout(typing.timer);
+    if (typing?.box === target) clearTimeout(typing.timer);
     else commitTyping();
-    typing = { key, text: target.value, timer: setTimeout(commitTyping, TYPING_PAUSE) };
+    typing = { box: target, key, timer: setTimeout(commitTyping, TYPING_PAUSE) };
   });
   document.addEventListener("focusout", commitTyping);
-  document.addEventListener("keydown", ({ key }) => key === "Enter" && commitTyping());
+  document.addEventListener("keydown", ({ key, target, ctrlKey, metaKey }) => {
+    if (key !== "Enter") return;
+    commitTyping();
+    const { form } = target.dataset ?? {};
+    if (form && (target.tagName !== "TEXTAREA" || ctrlKey || metaKey)) having("submits", form)[0]?.click();
+  });
 
   document.addEventListener("click", ({ target }) => {
     const data = target.closest?.("[data-action], [data-command]")?.dataset;
     if (data?.command) lv.commands[data.command](data.argument);
     else if (data) {
       const { name, value } = JSON.parse(data.action);
-      lv.act(name, value);
+      const fields = () => having("form", data.submits).map((input) => [input.dataset.field, input.value]);
+      lv.act(name, data.submits ? Object.fromEntries(fields()) : value);
     }
   });
 
+  // A message goes beside its field; failing that under the matrix, or at the top of the page.
+  let refusal = null; // of the last action
   function showMessages(errors) {
-    for (const element of document.querySelectorAll("[data-message]")) {
-      const text = Object.hasOwn(errors, element.dataset.message) ? errors[element.dataset.message] : "";
+    const texts = new Map(Object.entries(errors));
+    if (refusal && having("message", refusal.path).length) texts.set(refusal.path, refusal.message);
+    const homeless = [...texts].filter(([key]) => !having("message", key).length).map(([, text]) => text);
+    texts.set("*", homeless.join(" "));
+    if (homeless.length && !having("message", "*").length) lv.note(texts.get("*"));
+    for (const element of all("[data-message]")) {
+      const text = texts.get(element.dataset.message) ?? "";
       if (element.textContent !== text) element.textContent = text;
     }
-    for (const input of document.querySelectorAll("[data-key]")) {
-      input.setAttribute("aria-invalid", Object.hasOwn(errors, input.dataset.key));
+    for (const input of all("[data-key], [data-form]")) {
+      input.setAttribute("aria-invalid", texts.has(input.dataset.key ?? input.dataset.form));
     }
+  }
+
+  function showRefusal({ path, message, place }) {
+    if (!having("message", path).length) return lv.note(message);
+    const [area] = having("form", path);
+    if (!place || !area) return;
+    const lines = area.value.split("\n").slice(0, place[0] - 1);
+    const start = lines.reduce((sum, line) => sum + line.length + 1, place[1] - 1);
+    area.focus();
+    area.setSelectionRange(start, start + 1);
   }
 
   const markupShown = new Map();
@@ -88,19 +112,35 @@
     }
   }
 
+  // New controls replace the one that had the focus; its twin among them takes it over.
+  function keepFocus() {
+    const old = document.activeElement;
+    const home = old.parentElement?.closest("[data-region]");
+    const name = ["id", "data-action", "data-key"].find((attribute) => old.hasAttribute(attribute));
+    if (!home) return;
+    const twin = name && `[${name}="${CSS.escape(old.getAttribute(name))}"]`;
+    setTimeout(() => {
+      if (old.isConnected || document.activeElement !== document.body) return;
+      const next = (twin && home.querySelector(twin)) ?? home.querySelector("textarea, summary, button, input");
+      (next ?? home.closest("aside")?.querySelector("summary"))?.focus({ preventScroll: true });
+    }, 250);
+  }
+
   lv.on("accepted", (reply) => {
-    if (reply.children) {
-      shown.clear();
-      for (const [id, children] of Object.entries(reply.children)) lv.setProps(id, { children });
-    } else {
-      for (const key of reply.edited) if (!Object.hasOwn(state.edits, key)) show("slider", key, lv.valueAt(key));
+    keepFocus();
+    if (Object.keys(reply.children).length) shown.clear();
+    for (const [id, children] of Object.entries(reply.children)) lv.setProps(id, { children });
+    for (const id of Object.keys(reply.controls)) markupShown.delete(id);
+    for (const key of reply.edited) {
+      if (!Object.hasOwn(state.edits, key) && !lv.held) show("slider", key, lv.valueAt(key));
     }
     for (const [key, value] of Object.entries(reply.view)) show("switch", `view.${key}`, value);
+    showMarkup({ ...reply.markup, ...reply.controls });
+    if (reply.acted) refusal = reply.refusal;
+    if (reply.refusal) showRefusal(reply.refusal);
     showMessages(reply.errors);
-    showMarkup(reply.markup);
-    lv.flag("more-starts", state.scenario.more_initial);
-    lv.flag("pinned", state.view.pinned?.length);
-    lv.flag("ready", true);
+    for (const [name, on] of Object.entries(reply.flags)) lv.flag(name, on);
+    lv.emit("synced");
   });
   lv.on("result", ({ markup }) => showMarkup(markup));
 

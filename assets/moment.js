@@ -50,7 +50,7 @@
       x: lv.numbers(trace.x),
       y: lv.numbers(trace.y),
       period: trace.meta.period,
-      colour: trace.line.color,
+      colour: (trace.marker ?? trace.line).color,
       faint: trace.opacity < 1,
     });
     tracks = Object.fromEntries(
@@ -65,7 +65,8 @@
     const id = window.dash_clientside.callback_context.triggered_id;
     const point = hover?.points?.[0];
     const trace = point && lv.graphOf(id).data[point.curveNumber];
-    mark(trace?.meta?.clock ? lv.numbers(trace[trace.meta.clock])[point.pointNumber] : null);
+    const clock = id === "time-series" ? "x" : trace?.meta?.clock;
+    mark(trace && clock ? lv.numbers(trace[clock])[point.pointNumber] : null);
   };
 
   lv.commands.play = () => {

@@ -119,7 +119,9 @@
     },
     true,
   );
-  lv.on("tapped", ({ id, point }) => FIGURES.indexOf(id) > 0 && lv.act("add_start", point));
+  lv.on("tapped", ({ id, point }) => {
+    if (FIGURES.indexOf(id) > 0 && !graphOf(id).layout.meta.turns) lv.act("add_start", [id, ...point]);
+  });
 
   // Arrows and samples are made for the figures' size.
   let width = innerWidth;

@@ -6,7 +6,15 @@ from benchmarks import browser, compute, load
 
 ALL = {
     run.__name__: run
-    for run in (browser.drag, compute.solve, compute.change, load.lecture, load.capacity, load.memory)
+    for run in (
+        browser.drag,
+        compute.solve,
+        compute.change,
+        compute.community,
+        load.lecture,
+        load.capacity,
+        load.memory,
+    )
 }
 
 if unknown := set(sys.argv[1:]) - set(ALL):

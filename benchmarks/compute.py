@@ -14,6 +14,7 @@ import lvdash
 from benchmarks import baseline
 from benchmarks.report import Row, medians
 from benchmarks.requests import DEFAULT, HEADERS, UNREPEATING, request
+from lvdash.models.community import random_community
 from lvdash.ui.app import create_app
 
 _R = """library(deSolve)
@@ -108,3 +109,13 @@ def change() -> Iterator[Row]:
     worst = max(times[1] / times[0], times[2] / times[1])
     result = f"{' / '.join(f'{t:.0f}' for t in times)} ms; replies {sizes} kB"
     yield Row("duration 50 / 500 / 5,000, every cycle solved", result, "about 10× a step", worst <= 12)
+
+
+def community() -> Iterator[Row]:
+    client = create_app().server.test_client()
+    for strength, kind in ((0.08, "stable"), (0.16, "past May's limit")):
+        body = request({"model": "community", "t_end": 100, **random_community(100, 0.5, strength, 1)})
+        (took,) = medians(
+            lambda body=body: client.post("/api/update", data=body, headers=HEADERS).data, rounds=7
+        )
+        yield Row(f"100 species to t = 100, {kind}: the whole reply", f"{took:.0f} ms", "500 ms", took <= 500)

@@ -43,8 +43,8 @@ def simulate(scenario: Source, points: int = limits.DEFAULT_POINTS) -> "Trajecto
     return simulate(load(scenario), points)
 
 
-def analyze(scenario: Source) -> dict[str, Any]:
-    """What `lvdash analyze` prints."""
+def analyze(scenario: Source, fate: bool = True) -> dict[str, Any]:
+    """What `lvdash analyze` prints. Without `fate` the orbit is not followed, which is much quicker."""
     from lvdash.analysis.overview import analyze
 
-    return analyze(load(scenario)).to_dict()
+    return analyze(load(scenario), fate).to_dict()

@@ -75,3 +75,16 @@ def trace_named(figure, name):
 
 def points_of(trace):
     return np.column_stack([unpack(trace["x"]), unpack(trace["y"])])
+
+
+def typed(equations, parameters, initial, **fields):
+    return {"model": "custom", "equations": equations, "parameters": parameters, "initial": initial, **fields}
+
+
+def community(r, matrix, initial, **fields):
+    return {"model": "community", "parameters": {"r": r, "A": matrix}, "initial": initial, **fields}
+
+
+def delayed_logistic(kernel, mean, shape=None, **fields):
+    delay = {"target": 0, "source": 0, "kernel": kernel, "mean": mean, "shape": shape}
+    return community([1], [[-1]], [0.5], delays=[delay], **fields)

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lvdash.analysis.delayed import delayed_roots
 from lvdash.analysis.roots import find_roots, growth_sizes, is_isolated
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.invariants import is_conservative
 from lvdash.models.types import Array, Spectrum
+from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
 
 
@@ -29,10 +31,12 @@ class Equilibria:
     continuum: bool = False
     """Whether there is a whole curve or surface of equilibria besides."""
     complete: bool = True
+    caveat: str = ""
+    """What they leave out of account."""
 
     @property
     def notes(self) -> list[str]:
-        notes = []
+        notes = [self.caveat] if self.caveat else []
         if self.continuum:
             notes.append("There is a whole line (or more) of equilibria; only isolated ones are listed.")
         if not self.complete:
@@ -40,33 +44,41 @@ class Equilibria:
         return notes
 
 
-def find_equilibria(dynamics: Dynamics, hints: Array, budget: Budget) -> Equilibria:
+def find_equilibria(scenario: Scenario, hints: Array, budget: Budget) -> Equilibria:
     """`hints`, shape (k, n), are states of interest, such as the starts and ends of runs."""
-    roots = find_roots(dynamics, hints, budget)
+    dynamics = scenario.dynamics(seasons=False)
+    if not dynamics.autonomous:
+        return Equilibria(caveat="The equations depend on time, so they have no fixed equilibria.")
+    roots = find_roots(dynamics, hints, budget.share(0.6))
     points: list[Equilibrium] = []
     continuum, complete = False, roots.complete
-    for state in roots.states:
-        if budget.left < 0 and len(points) >= 4:
+    # If work runs short, those with the most species matter most.
+    for state in roots.states[::-1]:
+        if budget.left < 0:
             complete = False
             break
-        point = classify(dynamics, state)
-        budget.left -= 120 + len(state) ** 2
-        doubtful = point.kind == "non-hyperbolic"
-        budget.left -= 3000 * doubtful
-        if doubtful and not is_isolated(dynamics, state, dynamics.jacobian(0.0, state)):
+        point = classify(scenario, dynamics, state)
+        singular = point.kind == "non-hyperbolic"
+        budget.left -= 150 + (len(state) + 25 * len(scenario.lags)) ** 2 + singular * 3000 * dynamics.cost
+        if singular and not is_isolated(dynamics, state, dynamics.jacobian(0.0, state)):
             continuum = True
         else:
             points.append(point)
-    return Equilibria(tuple(points), continuum, complete)
+    left_out = {"seasons": scenario.is_seasonal, "pulses": scenario.doses, "noise": scenario.is_noisy}
+    names = [name for name, active in left_out.items() if active]
+    caveat = f"These are the equilibria without {' or '.join(names)}." if names else ""
+    return Equilibria(tuple(points[::-1]), continuum, complete, caveat)
 
 
-def classify(dynamics: Dynamics, state: Array) -> Equilibrium:
+def classify(scenario: Scenario, dynamics: Dynamics, state: Array) -> Equilibrium:
     jacobian = dynamics.jacobian(0.0, state)
     if not np.isfinite(jacobian).all():
         return Equilibrium(state, jacobian, np.empty(0, complex), "non-hyperbolic", "undetermined")
     sizes = growth_sizes(dynamics, state[None])[0]
     pace = np.where(dynamics.multiplicative, sizes, sizes / np.where(state > 0, state, np.inf)).max()
-    eigenvalues = _eigenvalues(jacobian)
+    eigenvalues = delayed_roots(scenario, state, jacobian) if scenario.lags else _eigenvalues(jacobian)
+    if not eigenvalues.size:
+        return Equilibrium(state, jacobian, eigenvalues, "non-hyperbolic", "undetermined")
     pace = max(pace, np.abs(eigenvalues).max())
     if dynamics.discrete:
         jacobian, eigenvalues = jacobian + np.eye(len(state)), eigenvalues + 1
@@ -75,13 +87,22 @@ def classify(dynamics: Dynamics, state: Array) -> Equilibrium:
     eigenvalues, growth = eigenvalues[order], growth[order]
 
     # A double root is only known to the square root of the rounding error, and its eigenvalue likewise.
-    doubt = pace * (1e-14 if dynamics.affine else np.where(eigenvalues.imag == 0, 2e-7, 1e-11))
+    doubt = pace * (
+        1e-14 if dynamics.affine and not scenario.lags else np.where(eigenvalues.imag == 0, 2e-7, 1e-11)
+    )
     rising, falling = growth > doubt, growth < -doubt
     if (rising | falling).all():
         shape = "spiral" if eigenvalues[0].imag else "node"
         kind = f"stable {shape}" if falling.all() else f"unstable {shape}" if rising.all() else "saddle"
+        if scenario.lags and rising.any() and (state > 0).all() and eigenvalues[0].imag:
+            kind = "unstable spiral"  # a delay always has decaying modes too; they make no saddle
         return Equilibrium(state, jacobian, eigenvalues, kind, "stable" if falling.all() else "unstable")
-    if not (rising | falling).any() and eigenvalues.imag.all() and is_conservative(dynamics):
+    if (
+        not (rising | falling).any()
+        and eigenvalues.imag.all()
+        and not scenario.lags
+        and is_conservative(dynamics)
+    ):
         return Equilibrium(state, jacobian, 1j * eigenvalues.imag + 0.0, "center", "neutral")
     stability = "unstable" if rising.any() else "undetermined"
     return Equilibrium(state, jacobian, eigenvalues, "non-hyperbolic", stability)

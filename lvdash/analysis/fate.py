@@ -8,9 +8,9 @@ from lvdash.analysis.attraction import attracts
 from lvdash.analysis.cycles import measure
 from lvdash.analysis.equilibria import Equilibria
 from lvdash.analysis.roots import at_rest
-from lvdash.models.dynamics import Dynamics
 from lvdash.models.invariants import is_conservative
 from lvdash.models.types import Array
+from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.chart import Chart, log
 from lvdash.solvers.periodic import return_watch
@@ -46,10 +46,12 @@ def _closed_orbit(chart: Chart, turn: Steps) -> Fate:
     return Fate("closed orbit", float(turn.t[-1]), extent.mean, extent.low, extent.high, extent.peak_times, 0.0)
 
 
-def find_fate(
-    dynamics: Dynamics, start: Array, equilibria: Equilibria, budget: Budget, run: Run | None = None
-) -> Fate:
+def find_fate(scenario: Scenario, equilibria: Equilibria, budget: Budget, run: Run | None = None) -> Fate:
     """A `run` from the same start saves work."""
+    dynamics, start = scenario.dynamics(), np.array(scenario.initial)
+    disturbed = scenario.doses or scenario.lags or scenario.is_noisy or scenario.extinction_threshold
+    if disturbed or dynamics.discrete or not dynamics.autonomous:
+        return UNDETERMINED
     if at_rest(dynamics, start[None], 1e-13)[0]:
         return _rest(start, "at rest")
     chart = Chart.around(dynamics, start > 0)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lvdash.analysis.equilibria import Equilibria, find_equilibria
-from lvdash.analysis.fate import Fate, find_fate
+from lvdash.analysis.fate import UNDETERMINED, Fate, find_fate
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
@@ -46,8 +46,7 @@ class Analysis:
         }
 
 
-def analyze(scenario: Scenario, budget: Budget | None = None) -> Analysis:
-    budget = budget or Budget(ANALYSIS_WORK)
-    dynamics = scenario.dynamics()
-    equilibria = find_equilibria(dynamics, np.array(scenario.starts), budget.share(0.4))
-    return Analysis(equilibria, find_fate(dynamics, np.array(scenario.initial), equilibria, budget))
+def analyze(scenario: Scenario, fate: bool = True) -> Analysis:
+    budget = Budget(ANALYSIS_WORK)
+    equilibria = find_equilibria(scenario, np.array(scenario.starts), budget.share(0.4))
+    return Analysis(equilibria, find_fate(scenario, equilibria, budget) if fate else UNDETERMINED)

@@ -180,8 +180,9 @@ def is_isolated(dynamics: Dynamics, state: Array, jacobian: Array) -> bool:
     if not np.isfinite(jacobian).all():
         return True
     scale = np.where(state > 0, state, state.max() or 1.0)
+    sizes = growth_sizes(dynamics, state[None])[0] * np.where(dynamics.multiplicative, scale, 1.0)
     matrix = jacobian * scale
-    rows = np.abs(matrix).max(1, keepdims=True)
+    rows = np.maximum(np.abs(matrix).max(1), sizes)[:, None]
     _, singular, directions = np.linalg.svd(matrix / np.where(rows > 0, rows, 1.0))
     ignored = directions[singular < 1e-7]
     if not len(ignored):
@@ -189,9 +190,12 @@ def is_isolated(dynamics: Dynamics, state: Array, jacobian: Array) -> bool:
     axes = np.eye(len(state)) @ ignored.T @ ignored
     moves = np.concatenate([ignored, -ignored, axes[np.abs(axes).max(1) > 0.1]])[:12]
     moves = np.where(np.abs(moves) > 1e-7, moves, 0.0)
-    probes = state + 1e-2 * scale * moves
-    probes = probes[(probes >= 0).all(1)]
-    settled = newton(dynamics, probes, Budget(np.inf), 12)
-    with np.errstate(all="ignore"):
-        nearby = np.abs((settled - probes) / scale).max(1, initial=0) < 2e-3
-        return not (nearby & at_rest(dynamics, np.nan_to_num(settled))).any()
+
+    def found_at(distance: float) -> bool:
+        probes = state + distance * scale * moves
+        settled = np.nan_to_num(newton(dynamics, probes[(probes >= 0).all(1)], Budget(np.inf), 12))
+        away = np.abs((settled - state) / scale).max(1, initial=0) / distance
+        return bool((at_rest(dynamics, settled) & (away > 0.3) & (away < 3)).any())
+
+    # One neighbour could be a second isolated equilibrium.
+    return not (found_at(1e-2) and found_at(5e-4))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from lvdash.solvers.trajectory import Trajectory
+from lvdash.solvers.trajectory import STATISTICS, Trajectory
 
 
 def _cell(value: float | str) -> str:
@@ -31,6 +31,11 @@ def trajectory_csv(trajectory: Trajectory) -> str:
     length = max(len(run.rows) for run in trajectory.runs)
     header, columns = ["t"], [trajectory.times[:length, None]]
     for k, run in enumerate(trajectory.runs):
-        header += [f"{name} (start {k + 1})" if k else name for name in trajectory.scenario.species]
-        columns.append(np.pad(run.rows, ((0, length - len(run.rows)), (0, 0)), constant_values=np.nan))
+        names = [f"{name} (start {k + 1})" if k else name for name in trajectory.scenario.species]
+        rows = run.rows
+        if run.ensemble:
+            names = [f"{name} {statistic}" for statistic in STATISTICS for name in names]
+            rows = np.hstack(list(run.ensemble.at(trajectory.times[: len(rows)])))
+        header += names
+        columns.append(np.pad(rows, ((0, length - len(rows)), (0, 0)), constant_values=np.nan))
     return write_csv(header, np.hstack(columns).tolist())

@@ -1,6 +1,6 @@
 """The layers of the two planes, one function each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,10 @@ from lvdash.figures.sampling import by_shape, without_retracing
 from lvdash.figures.scene import Scene
 from lvdash.figures.theme import Trace
 from lvdash.models.types import Array
+from lvdash.solvers.schedule import just_after
 
 _ARROW_SPACING = 27
+_MOST_JOINED = 80
 _MARKS = {
     "stable": "circle",
     "unstable": "circle-open",
@@ -58,14 +60,36 @@ class Canvas:
         }  # fmt: skip
 
     @property
+    def grid(self) -> tuple[int, int]:
+        """How many columns and rows of arrows fit."""
+        spacing = _ARROW_SPACING * self.scene.theme.scale
+        return int(np.clip(self.x.pixels / spacing, 6, 24)), int(np.clip(self.y.pixels / spacing, 6, 24))
+
+    @property
     def hover(self) -> str:
         first, second = (self.scene.names[i] for i in self.pair)
+        if len(self.scene.names) == 1:
+            return f"{first} %{{x:.4g}}"
         return f"{first} %{{x:.4g}}<br>{second} %{{y:.4g}}"
+
+
+def _spread(canvas: Canvas, curve: Curve, points: Array, most: int) -> Curve:
+    """Of very many generations, the first to land on each small patch of the screen."""
+    pixels, patch = canvas.pixels(points), 1.0
+    while len(keep := np.unique(np.floor(pixels / patch) @ [1, 1j], return_index=True)[1]) > most:
+        patch *= 1.5
+    return curve.with_points(curve.times[np.sort(keep)], points[np.sort(keep)])
 
 
 def sample_orbit(canvas: Canvas, curve: Curve, most: int) -> Curve:
     """The pair's columns of `curve`, with just the points that its shape needs."""
     points = curve.values[:, canvas.pair]
+    if canvas.scene.dynamics.discrete:
+        return (
+            curve.with_points(curve.times, points)
+            if len(points) <= most
+            else _spread(canvas, curve, points, most)
+        )
     pixels = canvas.pixels(points)
     # Time counts as a third direction, so that a dot moved evenly between the points keeps true time.
     clock = curve.times * (2000 / (np.ptp(curve.times) or 1.0))
@@ -77,20 +101,33 @@ def sample_orbit(canvas: Canvas, curve: Curve, most: int) -> Curve:
     return curve.with_points(curve.times[keep] + gap, points[keep] + gap[:, None])
 
 
-def orbit(canvas: Canvas, sampled: Curve, colour: str, width: float, **style: Any) -> Trace:
+def orbit(
+    canvas: Canvas, sampled: Curve, colour: str, width: float, hover: str | None = None, **style: Any
+) -> Trace:
+    """Generations are dots, joined only while there are few."""
+    theme, mode = canvas.scene.theme, "lines"
+    if canvas.scene.dynamics.discrete:
+        few = len(sampled.times) <= _MOST_JOINED
+        mode, style["marker"] = (
+            "lines+markers" if few else "markers",
+            {"color": colour, "size": (width + 2 + 2 * few) * theme.scale},
+        )
+        colour, width = theme.faint, 1
     return canvas.scatter(
         sampled.values,
-        "lines",
-        line=canvas.scene.theme.stroke(colour, width),
+        mode,
+        line=theme.stroke(colour, width),
         customdata=binary(sampled.times),
-        hovertemplate=f"t = %{{customdata:.4g}}<br>{canvas.hover}<extra></extra>",
+        hovertemplate=f"t = %{{customdata:.4g}}<br>{canvas.hover if hover is None else hover}<extra></extra>",
         meta={"clock": "customdata", "period": sampled.period},
         **style,
     )
 
 
-def orbit_arrows(canvas: Canvas, orbits: Sequence[Curve], colour: str) -> Trace:
+def orbit_arrows(canvas: Canvas, orbits: Sequence[Curve], colour: str) -> list[Trace]:
     """A few arrowheads on the first stretch of each orbit, kept apart where it retraces itself."""
+    if canvas.scene.ensemble or (canvas.scene.dynamics.discrete and len(orbits[0].times) > _MOST_JOINED):
+        return []
     points, directions = [], []
     for sampled in orbits:
         pixels = canvas.pixels(sampled.values[:400])
@@ -106,24 +143,38 @@ def orbit_arrows(canvas: Canvas, orbits: Sequence[Curve], colour: str) -> Trace:
                 taken.append(complex(*pixels[i]))
                 points.append((sampled.values[i] + sampled.values[i + 1]) / 2)
                 directions.append(sampled.values[i + 1] - sampled.values[i])
-    return canvas.arrows(np.reshape(points, (-1, 2)), np.reshape(directions, (-1, 2)), 17, colour, 2.2)
+    return [canvas.arrows(np.reshape(points, (-1, 2)), np.reshape(directions, (-1, 2)), 17, colour, 2.2)]
 
 
-def starts(canvas: Canvas, legend: bool) -> Trace:
+def doses(canvas: Canvas) -> list[Trace]:
+    """Where each pulse leaves the first orbit."""
+    scene, curve = canvas.scene, canvas.scene.curves[0]
+    ends = scene.doses[scene.doses[:, 1] <= curve.end, 1][:60]
+    points = curve.values[np.searchsorted(curve.times, just_after(1.0) * ends, "right") - 1][:, canvas.pair]
+    marker = {"color": scene.theme.dose, "size": 8 * scene.theme.scale, "symbol": "square"}
+    return [canvas.scatter(points, "markers", name="after a pulse", marker=marker)] if len(points) else []
+
+
+def starts(canvas: Canvas, legend: bool, points: Array | None = None) -> Trace:
     theme = canvas.scene.theme
-    points = np.array(canvas.scene.trajectory.scenario.starts)[:, canvas.pair]
+    points = canvas.scene.starts[:, canvas.pair] if points is None else points
     marker = {"color": theme.highlight, "size": 9 * theme.scale, "line": theme.stroke(theme.ink, 1.2)}
     return canvas.scatter(points, "markers", name="start", marker=marker, showlegend=legend)
 
 
-def equilibria(canvas: Canvas, legend: bool) -> list[Trace]:
+def equilibria(canvas: Canvas, legend: bool, place: Callable[[Array], Array] | None = None) -> list[Trace]:
+    """`place` gives the points for the states of a single species."""
     theme = canvas.scene.theme
     groups: dict[str, list[Any]] = {}
-    for point in canvas.scene.equilibria.points[:60]:
+    for point in canvas.scene.equilibria.points[-60:]:
+        if len(point.state) > 3 and point.stability != "stable" and not point.state.all():
+            continue  # projected, the many saddles on the edges would only be clutter
         groups.setdefault(point.kind if point.kind in _MARKS else point.stability, []).append(point)
     return [
         canvas.scatter(
-            np.array([point.state for point in points])[:, canvas.pair],
+            place(np.ravel([point.state for point in points]))
+            if place
+            else np.array([point.state for point in points])[:, canvas.pair],
             "markers",
             name=name,
             showlegend=legend,
@@ -155,8 +206,7 @@ def nullclines(canvas: Canvas, plane: Plane) -> list[Trace]:
 def field(canvas: Canvas, plane: Plane, regions: Sequence[Region]) -> Trace:
     """Arrows on a grid, with room left for the regions' labels."""
     theme = canvas.scene.theme
-    spacing = _ARROW_SPACING * theme.scale
-    points, rates = plane.directions(*(int(np.clip(a.pixels / spacing, 6, 24)) for a in (canvas.x, canvas.y)))
+    points, rates = plane.directions(*canvas.grid)
     labels = canvas.pixels(np.reshape([(region.x, region.y) for region in regions], (-1, 2)))
     apart = np.abs(canvas.pixels(points.T)[:, None] - labels) > np.array([30, 14]) * theme.scale
     clear = apart.any(2).all(1)
@@ -168,12 +218,11 @@ def signs(canvas: Canvas, regions: Sequence[Region]) -> list[Trace]:
     scene = canvas.scene
     points = np.reshape([(region.x, region.y) for region in regions], (-1, 2))
     halo = ", ".join([f"0 0 3px {scene.theme.paper}"] * 4)
-    symbols = scene.trajectory.scenario.declaration.symbols
     return [
         canvas.scatter(
             points,
             "text",
-            text=[f"{symbols[species]}{'=↑↓'[region.signs[which]]}" for region in regions],
+            text=[f"{scene.symbols[species]}{'=↑↓'[region.signs[which]]}" for region in regions],
             textposition=("middle left", "middle right")[which],
             textfont={
                 "color": scene.theme.colour(species),

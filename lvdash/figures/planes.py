@@ -1,32 +1,28 @@
 """The phase plane and the vector field."""
 
-import numpy as np
-
 from lvdash.analysis.plane import Plane
 from lvdash.figures import layers
-from lvdash.figures.axes import Axis, from_zero
 from lvdash.figures.curve import Curve
 from lvdash.figures.layers import Canvas
+from lvdash.figures.line import phase_line, slope_field
 from lvdash.figures.scene import Scene
+from lvdash.figures.space import orbit_in_space
 from lvdash.figures.theme import Figure, Trace, figure
-from lvdash.figures.view import PHASE_PLANE, TIME_SERIES, VECTOR_FIELD, FigureId
+from lvdash.figures.view import PHASE_PLANE, VECTOR_FIELD, FigureId
 
 _MOST_PER_ORBIT = 6000
 _MOST_IN_ALL = 12_000
 
 
-def _canvas(scene: Scene, name: FigureId) -> Canvas:
-    pair = (0, 1)
-    window, size = scene.view.window(name), scene.view.size(name)
-    symbols = scene.trajectory.scenario.declaration.symbols
-    axes = []
-    for species, wanted, pixels in zip(pair, (window.x, window.y), size, strict=True):
-        top, rests = float(scene.tops[species]), scene.rests[:, species]
-        # An equilibrium far beyond the orbits would squeeze them into a corner.
-        near = rests[rests <= 12 * top] if top > 0 else rests
-        fitted = from_zero(max(top, 1.2 * float(near.max(initial=0))))
-        axes.append(Axis.chosen(f"{scene.names[species]} ({symbols[species]})", wanted, fitted, pixels))
-    return Canvas(scene, pair, *axes)
+def plane_canvas(scene: Scene, name: FigureId) -> Canvas:
+    first, second, *_ = scene.view.species(len(scene.names))
+    window, (width, height) = scene.view.window(name), scene.view.size(name)
+    reach = 12 if name == VECTOR_FIELD and len(scene.names) == 2 else 2.5
+    x, y = (
+        scene.population_axis(first, window.x, width, reach),
+        scene.population_axis(second, window.y, height, reach),
+    )
+    return Canvas(scene, (first, second), x, y)
 
 
 def _orbits(canvas: Canvas) -> list[Curve]:
@@ -36,15 +32,13 @@ def _orbits(canvas: Canvas) -> list[Curve]:
 
 
 def _highlight(canvas: Canvas) -> list[Trace]:
-    """The stretch of the first orbit that the zoomed time axis shows."""
-    zoom = canvas.scene.view.zoom.get(TIME_SERIES)
-    if not zoom or not zoom.x:
-        return []
-    curve, (start, end) = canvas.scene.curves[0], sorted(zoom.x)
-    if curve.period:
-        end = min(end, max(start, 0) + curve.period)
-    stretch = layers.sample_orbit(canvas, curve.between(start, end), _MOST_PER_ORBIT)
-    return [layers.orbit(canvas, stretch, canvas.scene.theme.highlight, 8, name="zoomed time")]
+    colour = canvas.scene.theme.highlight
+    return [
+        layers.orbit(
+            canvas, layers.sample_orbit(canvas, stretch, _MOST_PER_ORBIT), colour, 8, name="zoomed time"
+        )
+        for stretch in canvas.scene.zoomed_stretch
+    ]
 
 
 def _pinned(canvas: Canvas) -> list[Trace]:
@@ -64,31 +58,57 @@ def _pinned(canvas: Canvas) -> list[Trace]:
 
 def planes(scene: Scene) -> tuple[Figure, Figure]:
     """(phase plane, vector field)."""
-    phase, field = _canvas(scene, PHASE_PLANE), _canvas(scene, VECTOR_FIELD)
+    if len(scene.names) == 1:
+        return phase_line(scene), slope_field(scene)
+    phase, field = plane_canvas(scene, PHASE_PLANE), plane_canvas(scene, VECTOR_FIELD)
+    if len(scene.names) > 2:
+        species = scene.view.species(len(scene.names))
+        left = orbit_in_space(scene, species) if len(species) == 3 else _phase_plane(phase, _orbits(phase))
+        return left, _vector_field(field, [])
     orbits = _orbits(phase)
     alike = (phase.x.range, phase.y.range) == (field.x.range, field.y.range)
     return _phase_plane(phase, orbits), _vector_field(field, orbits if alike else _orbits(field))
 
 
+def _plane(canvas: Canvas) -> Plane:
+    return Plane(canvas.scene.dynamics, canvas.pair, canvas.scene.starts[0], canvas.x.range, canvas.y.range)
+
+
+def _resting_curve(canvas: Canvas, legend: bool) -> list[Trace]:
+    scene, plane = canvas.scene, _plane(canvas)
+    if not scene.equilibria.continuum or len(scene.names) > 2 or plane.is_empty:
+        return []
+    line = scene.theme.stroke(scene.theme.faint, 7)
+    return [
+        canvas.scatter(plane.resting_curve(), "lines", name="line of equilibria", showlegend=legend, line=line)
+    ]
+
+
 def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
-    theme = canvas.scene.theme
+    scene, theme = canvas.scene, canvas.scene.theme
+    width = 1.8 if len(orbits[0].times) < 900 else 1.0
     traces = [
+        *_resting_curve(canvas, legend=True),
         *_pinned(canvas),
         *_highlight(canvas),
-        *(layers.orbit(canvas, sampled, theme.muted, 1.3) for sampled in orbits[1:]),
-        layers.orbit(canvas, orbits[0], theme.ink, 1.8),
-        layers.orbit_arrows(canvas, orbits, theme.ink),
+        *(layers.orbit(canvas, sampled, theme.muted, min(width, 1.3)) for sampled in orbits[1:]),
+        layers.orbit(canvas, orbits[0], theme.ink, width),
+        *layers.orbit_arrows(canvas, orbits, theme.ink),
+        *layers.doses(canvas),
         layers.starts(canvas, legend=True),
         *layers.equilibria(canvas, legend=True),
     ]
-    return figure(canvas.scene.view, traces, canvas.x, canvas.y)
+    captions = [f"Projection from {len(scene.names)} species"] if len(scene.names) > 2 else []
+    captions += ["One of the noisy runs"] if scene.ensemble else []
+    return figure(scene.view, traces, canvas.x, canvas.y, caption="; ".join(captions))
 
 
 def _vector_field(canvas: Canvas, orbits: list[Curve]) -> Figure:
-    scene = canvas.scene
-    anchor = np.array(scene.trajectory.scenario.initial)
-    plane = Plane(scene.dynamics, canvas.pair, anchor, canvas.x.range, canvas.y.range)
-    traces = [*_highlight(canvas), *(layers.orbit(canvas, o, scene.theme.muted, 1.1) for o in orbits)]
+    """With more than two species this is a slice, which the orbits and equilibria do not lie in."""
+    scene, plane = canvas.scene, _plane(canvas)
+    traces = _resting_curve(canvas, legend=False) + (_highlight(canvas) if orbits else [])
+    opacity = 0.5 if sum(len(orbit.times) for orbit in orbits) > 900 else 1
+    traces += [layers.orbit(canvas, orbit, scene.theme.muted, 1.1, opacity=opacity) for orbit in orbits]
     if not plane.is_empty:
         regions = plane.regions()
         traces += [
@@ -96,5 +116,6 @@ def _vector_field(canvas: Canvas, orbits: list[Curve]) -> Figure:
             *layers.nullclines(canvas, plane),
             *layers.signs(canvas, regions),
         ]
-    traces += [layers.starts(canvas, legend=False), *layers.equilibria(canvas, legend=False)]
-    return figure(scene.view, traces, canvas.x, canvas.y)
+    traces.append(layers.starts(canvas, legend=False))
+    traces += layers.equilibria(canvas, legend=False) if orbits else []
+    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption())

@@ -11,6 +11,8 @@ _ERROR = 0.15
 """Pixels by which a chord may miss the curve."""
 _TURN = 0.4
 """Radians that a curve may turn between two points."""
+_CHUNK = 30_000
+"""Points looked at together, which bounds the memory."""
 _REACH = 40
 """Pixels between two points at most, so that hovering always finds one."""
 
@@ -20,6 +22,8 @@ def by_shape(curves: Array) -> Indices:
     count = curves.shape[-1]
     if count < 4:
         return np.arange(count)
+    if count > _CHUNK:
+        return np.concatenate([k + by_shape(curves[..., k : k + _CHUNK]) for k in range(0, count, _CHUNK)])
     moves = np.diff(curves)
     lengths = np.sqrt((moves * moves).sum(0)) + 1e-9
     bends = np.diff(moves / lengths)

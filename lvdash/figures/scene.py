@@ -6,13 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from lvdash.analysis.equilibria import Equilibria
+from lvdash.figures.axes import Axis, from_zero
 from lvdash.figures.curve import Curve
 from lvdash.figures.theme import Theme, label, theme_for
-from lvdash.figures.view import View
+from lvdash.figures.view import TIME_SERIES, View
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.types import Array
+from lvdash.scenario.schema import Scenario
+from lvdash.solvers.schedule import Schedule
 from lvdash.solvers.stepper import Outcome
-from lvdash.solvers.trajectory import Trajectory
+from lvdash.solvers.trajectory import Ensemble, Trajectory
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,27 @@ class Scene:
     equilibria: Equilibria
     view: View
     pinned: tuple[Curve, ...] = ()
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.trajectory.scenario
+
+    @property
+    def ensemble(self) -> Ensemble | None:
+        return self.trajectory.runs[0].ensemble
+
+    @cached_property
+    def starts(self) -> Array:
+        return np.array(self.scenario.starts)
+
+    @cached_property
+    def symbols(self) -> list[str]:
+        return self.scenario.declaration.symbols
+
+    @cached_property
+    def doses(self) -> Array:
+        """Shape (k, 2): when each starts and ends."""
+        return Schedule(self.scenario.doses, len(self.names)).spans(self.scenario.t_end)
 
     @cached_property
     def theme(self) -> Theme:
@@ -48,6 +72,39 @@ class Scene:
             top = curve.values.max(0)
             if curve.outcome is Outcome.BLOW_UP:
                 early = curve.values[curve.times <= curve.times[-1] / 2].max(0)
-                top = np.minimum(top, np.clip(3 * early, 0, 30 * curve.values[0].max() or np.inf))
+                top = np.minimum(top, np.clip(5 * early, 0, 200 * curve.values[0].max() or np.inf))
             tops.append(top)
         return np.asarray(np.max(tops, axis=0))
+
+    def population_axis(
+        self, species: int, wanted: tuple[float, float] | None, pixels: float, reach: float = 12
+    ) -> Axis:
+        """Shows the equilibria up to `reach` times the orbits' height; farther ones would squeeze the orbits."""
+        top, rests = float(self.tops[species]), self.rests[:, species]
+        near = rests[rests <= reach * top] if top > 0 else rests
+        name, symbol = self.names[species], self.symbols[species]
+        title = name if name == symbol else f"{name} ({symbol})"
+        return Axis.chosen(title, wanted, from_zero(max(top, 1.2 * float(near.max(initial=0)))), pixels)
+
+    @cached_property
+    def zoomed_stretch(self) -> list[Curve]:
+        """The part of the first run that the time axis is zoomed to, if it is."""
+        zoom = self.view.zoom.get(TIME_SERIES)
+        if not zoom or not zoom.x:
+            return []
+        curve, (start, end) = self.curves[0], sorted(zoom.x)
+        return [curve.between(start, min(end, max(start, 0) + curve.period) if curve.period else end)]
+
+    def field_caption(self, over_time: bool = False) -> str:
+        """Which field is drawn, where the rates depend on more than the point in the figure."""
+        scenario = self.scenario
+        parts = {
+            "Slice: other species at their starting values": len(self.names) > 2,
+            "Direction of one generation's jump": self.dynamics.discrete and len(self.names) > 1,
+            "Field at t = 0": not self.dynamics.autonomous and not over_time,
+            "Field averaged over the seasons": scenario.is_seasonal and not over_time,
+            "Field as if there were no delay": scenario.lags,
+            "Field between pulses": scenario.doses,
+            "Field without noise": scenario.is_noisy,
+        }
+        return "<br>".join(text for text, applies in parts.items() if applies)

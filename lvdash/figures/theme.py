@@ -24,6 +24,7 @@ class Theme:
     grid: str
     paper: str
     highlight: str
+    dose: str
     scale: float = 1.0
 
     def colour(self, species: int) -> str:
@@ -40,6 +41,7 @@ class Theme:
 LIGHT = Theme(
     species=("#0067a5", "#bd4b00", "#007a59", "#a8457d", "#8a6500", "#5b4bb7", "#1b7a8c", "#555f6b"),
     ink="#1d2733", muted="#5f6b7a", faint="#a3adba", grid="#e9edf2", paper="#ffffff", highlight="#f5c542",
+    dose="#8e44ad",
 )  # fmt: skip
 
 
@@ -52,7 +54,11 @@ def label(text: str) -> str:
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
-def figure(view: View, traces: list[Trace], x: Axis, y: Axis, **layout: Any) -> Figure:
+def translucent(colour: str, opacity: float) -> str:
+    return f"rgba({', '.join(map(str, bytes.fromhex(colour[1:])))}, {opacity})"
+
+
+def figure(view: View, traces: list[Trace], x: Axis, y: Axis, caption: str = "", **layout: Any) -> Figure:
     theme = theme_for(view)
     size = 12 * theme.scale
 
@@ -69,6 +75,10 @@ def figure(view: View, traces: list[Trace], x: Axis, y: Axis, **layout: Any) -> 
             "automargin": True,
         }
 
+    if caption:
+        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "top"}
+        style = {"showarrow": False, "align": "right", "bgcolor": translucent(theme.paper, 0.85)}
+        layout["annotations"] = [{"text": caption, "font": {"color": theme.muted}, **corner, **style}]
     return {
         "data": traces,
         "layout": {
@@ -81,7 +91,7 @@ def figure(view: View, traces: list[Trace], x: Axis, y: Axis, **layout: Any) -> 
             "showlegend": True,
             "legend": {
                 "orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top",
-                "itemclick": False, "itemdoubleclick": False,
+                "itemclick": False, "traceorder": "normal", "itemdoubleclick": False,
             },
             "hovermode": "closest",
             # On a touch screen a plot that can be dragged would trap the page's scrolling.

@@ -1,51 +1,57 @@
 """Populations against time."""
 
+from typing import Any
+
 import numpy as np
 
 from lvdash.figures.axes import SMALLEST, Axis, decades, from_zero
 from lvdash.figures.curve import Curve
 from lvdash.figures.sampling import by_shape, envelope
 from lvdash.figures.scene import Scene
-from lvdash.figures.theme import Figure, Trace, figure
+from lvdash.figures.theme import Figure, Trace, figure, translucent
 from lvdash.figures.view import TIME_SERIES
+from lvdash.solvers.trajectory import Ensemble
 
 _MOST_PER_LINE = 3000
 _MOST_IN_ALL = 30_000
-_MOST_IN_LEGEND = 12
+_MOST_IN_LEGEND = 8
+_MOST_DOTS = 130
 
 
-def time_axes(scene: Scene) -> tuple[Axis, Axis]:
-    view, window = scene.view, scene.view.window(TIME_SERIES)
-    width, height = view.size(TIME_SERIES)
-    end = scene.trajectory.scenario.t_end
+def time_axis(scene: Scene, wanted: tuple[float, float] | None, pixels: float) -> Axis:
+    end = scene.scenario.t_end
     if (reached := max(curve.end for curve in scene.curves)) > 0:
         end = min(end, 1.1 * float(reached))
+    return Axis.chosen("Generation" if scene.dynamics.discrete else "Time", wanted, (0.0, end), pixels)
+
+
+def _axes(scene: Scene) -> tuple[Axis, Axis]:
+    view, window = scene.view, scene.view.window(TIME_SERIES)
+    width, height = view.size(TIME_SERIES)
+    shown = [curve.values for curve in (*scene.curves, *scene.pinned)]
+    shown += [scene.ensemble.statistics[:3]] if scene.ensemble else []
     if view.log:
-        curves = (*scene.curves, *scene.pinned)
-        low = min(curve.values.min(initial=np.inf, where=curve.values >= SMALLEST) for curve in curves)
-        high = max(curve.values.max() for curve in curves)
+        low = min(values.min(initial=np.inf, where=values >= SMALLEST) for values in shown)
+        high = max(values.max() for values in shown)
         fitted = decades(low, high) if low <= high else (-1.0, 1.0)
     else:
-        fitted = from_zero(float(scene.tops.max()))
-    return (
-        Axis.chosen("Time", window.x, (0.0, end), width),
-        Axis.chosen("Population", window.y, fitted, height, view.log),
-    )
+        fitted = from_zero(max(scene.tops.max(), shown[-1].max() if scene.ensemble else 0.0))
+    return time_axis(scene, window.x, width), Axis.chosen("Population", window.y, fitted, height, view.log)
 
 
 def _thinned(curve: Curve, x: Axis, y: Axis) -> Curve:
     heights = y.place(curve.values.T)
-    across = np.broadcast_to(curve.times * (x.pixels / x.span), heights.shape)
+    across = np.broadcast_to(curve.times * min(x.pixels / x.span, 1e30), heights.shape)
     keep = by_shape(np.stack([across, heights]))
     return curve.with_points(curve.times[keep], curve.values[keep])
 
 
-def _sampled(curve: Curve, x: Axis, y: Axis, most: int) -> Curve:
+def _sampled(curve: Curve, x: Axis, y: Axis, most: int, exact: bool) -> Curve:
     if not curve.period:
         curve = curve.between(*x.range)
         if curve.values.size > 60_000:
             curve = curve.with_points(*envelope(curve.times, curve.values, 30_000 // curve.values.shape[1]))
-        curve = _thinned(curve, x, y)
+        curve = curve if exact else _thinned(curve, x, y)
     elif min(x.span, curve.end) < curve.period * most / 4:
         curve = _thinned(curve, x, y).between(*x.range)
     else:
@@ -56,43 +62,89 @@ def _sampled(curve: Curve, x: Axis, y: Axis, most: int) -> Curve:
     )
 
 
-def time_series(scene: Scene) -> Figure:
-    x, y = time_axes(scene)
-    count = len(scene.names)
+def lines(scene: Scene, curve: Curve, x: Axis, y: Axis, width: float, **style: Any) -> list[Trace]:
+    """One line a species; generations get a dot each while there is room."""
+    count, discrete = len(scene.names), scene.dynamics.discrete
     most = min(_MOST_PER_LINE, _MOST_IN_ALL // (count * (len(scene.curves) + len(scene.pinned))))
-    traces: list[Trace] = []
-    for curve in scene.pinned:
-        curve = _sampled(curve, x, y, most)
-        traces += [
-            {
-                "type": "scatter",
-                "mode": "lines",
-                "x": x.pack(curve.times),
-                "y": y.pack(curve.values[:, i]),
-                "name": "pinned",
-                "line": scene.theme.line(i, 3),
-                "opacity": 0.25,
-                "showlegend": not traces and not i,
-                "hoverinfo": "skip",
-            }
-            for i in range(count)
-        ]
-    for k, curve in reversed(list(enumerate(scene.curves))):
-        curve = _sampled(curve, x, y, most)
-        times = x.pack(curve.times)
-        traces += [
-            {
-                "type": "scatter",
-                "mode": "lines",
-                "x": times,
-                "y": y.pack(curve.values[:, i]),
-                "name": f"{name} (start {k + 1})" if k else name,
-                "line": scene.theme.line(i, 1.2 if k or count > _MOST_IN_LEGEND else 2.2),
-                "opacity": 0.4 if k else 1,
-                "showlegend": not k and count <= _MOST_IN_LEGEND,
-                "meta": {"clock": "x"},
-                **({"hoverinfo": "skip"} if k else {"hovertemplate": f"{name} %{{y:.4g}}<extra></extra>"}),
-            }
-            for i, name in enumerate(scene.names)
-        ]
-    return figure(scene.view, traces, x, y, hovermode="x" if count <= _MOST_IN_LEGEND else "closest")
+    curve = _sampled(curve, x, y, most, exact=discrete)
+    dotted = discrete and len(curve.times) <= _MOST_DOTS
+    width = min(width, 1.2) if discrete or count > _MOST_IN_LEGEND else width
+    times = x.pack(curve.times)
+    return [
+        {
+            "type": "scatter",
+            "mode": "lines+markers" if dotted else "lines",
+            "x": times,
+            "y": y.pack(curve.values[:, i]),
+            "name": name,
+            "line": scene.theme.line(i, width),
+            "showlegend": False,
+            "hoverinfo": "skip",
+            **({"marker": {"color": scene.theme.colour(i), "size": 6 * scene.theme.scale}} if dotted else {}),
+            **style,
+        }
+        for i, name in enumerate(scene.names)
+    ]
+
+
+def _bands(scene: Scene, ensemble: Ensemble, x: Axis, y: Axis) -> list[Trace]:
+    start, end = np.clip(x.range, 0, ensemble.times[-1])
+    times = np.linspace(start, end, min(500, 10_000 // len(scene.names)))
+    low, high = np.maximum(ensemble.at(times)[1:3], 10.0 ** max(y.range[0] - 1, -298) if y.log else 0.0)
+    return [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "x": x.pack(np.append(times, times[::-1])),
+            "y": y.pack(np.append(low[:, i], high[::-1, i])),
+            "fill": "toself",
+            "fillcolor": translucent(scene.theme.colour(i), 0.16),
+            "line": {"width": 0},
+            "name": "90% of runs",
+            "showlegend": not i,
+            "hoverinfo": "skip",
+        }
+        for i in range(len(scene.names))
+    ]
+
+
+def _doses(scene: Scene, x: Axis, y: Axis) -> list[Trace]:
+    spans = scene.doses[(scene.doses[:, 1] >= x.range[0]) & (scene.doses[:, 0] <= x.range[1])]
+    if not len(spans):
+        return []
+    bottom, top = 10.0 ** np.clip(y.range, -298, 305) if y.log else y.range
+    return [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "x": x.pack(np.column_stack([spans[:, [0, 0, 1, 1]], np.full(len(spans), np.nan)]).ravel()),
+            "y": y.pack(np.tile([bottom, top, top, bottom, np.nan], len(spans))),
+            "fill": "toself",
+            "fillcolor": translucent(scene.theme.dose, 0.15),
+            "line": scene.theme.stroke(scene.theme.dose, 1.2),
+            "opacity": 0.7 if len(spans) < 40 else 0.2,
+            "name": "pulse",
+            "hoverinfo": "skip",
+        }
+    ]
+
+
+def time_series(scene: Scene) -> Figure:
+    x, y = _axes(scene)
+    few, clock = len(scene.names) <= _MOST_IN_LEGEND, {"clock": "x"}
+    traces = _doses(scene, x, y)
+    for k, curve in enumerate(scene.pinned):
+        pinned = lines(scene, curve, x, y, 3, name="pinned", opacity=0.25)
+        pinned[0]["showlegend"] = not k
+        traces += pinned
+    main, *others = scene.curves
+    if ensemble := scene.ensemble:
+        traces += _bands(scene, ensemble, x, y)
+        main, others = main.with_points(ensemble.times, ensemble.statistics[0]), scene.curves
+    for curve in others:
+        traces += lines(scene, curve, x, y, 1.2, name="", opacity=0.4, meta=clock)
+    for trace in lines(scene, main, x, y, 2.2, showlegend=few, legendrank=1, meta=None if ensemble else clock):
+        name = f"{trace['name']} (median)" if ensemble else trace["name"]
+        del trace["hoverinfo"]
+        traces.append(trace | {"name": name, "hovertemplate": f"{name} %{{y:.4g}}<extra></extra>"})
+    return figure(scene.view, traces, x, y, hovermode="x" if few else "closest")

@@ -24,11 +24,23 @@ class View(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     log: bool = False
+    x: int = 0
+    y: int = 1
+    z: int = -1
+    """The species on the planes' axes. A third makes the phase plane a box."""
+    turn: Annotated[float, Field(ge=-180, le=180)] = 30
+    tilt: Annotated[float, Field(ge=-90, le=90)] = 20
     zoom: dict[FigureId, Window] = {}
     frozen: dict[FigureId, Window] = {}
     """The ranges on screen, which hold still while a slider is dragged."""
     sizes: dict[FigureId, tuple[_Pixels, _Pixels]] = {}
     touch: bool = False
+
+    def species(self, count: int) -> list[int]:
+        """The two or three different species on the axes, out of `count`; one if there is no other."""
+        wanted = [i for i in (self.x, self.y, 0, 1) if 0 <= i < count]
+        pair = list(dict.fromkeys(wanted))[:2]
+        return [*pair, self.z] if 0 <= self.z < count and self.z not in pair else pair
 
     def window(self, figure: FigureId) -> Window:
         return self.frozen.get(figure) or self.zoom.get(figure) or Window()

@@ -60,8 +60,8 @@ class Grammar:
                     f"Line {self._line}, place {self._next.place}: a/b c is read as (a/b)·c. "
                     "To divide by a product, put it in brackets."
                 )
-            divided = kind == "/"
-            node = apply("div" if divided else "mul", node, self._signed())
+            divided = kind == "/" and self._next.kind != "("
+            node = apply("div" if kind == "/" else "mul", node, self._signed())
         return node
 
     def _signed(self) -> Node:

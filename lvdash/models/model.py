@@ -56,6 +56,10 @@ class Model:
         return parse(self.text, frozenset(parameter.name for parameter in self.parameters))
 
     @property
+    def discrete(self) -> bool:
+        return self.equations.discrete
+
+    @property
     def symbols(self) -> list[str]:
         return [species.symbol for species in self.species]
 

@@ -124,6 +124,18 @@ def parse(texts: tuple[str, ...], declared: frozenset[str] = frozenset()) -> Equ
     return Equations(lines, species, filled, parameters, discrete, "t" in used, tuple(dict.fromkeys(notes)))
 
 
+def settle(texts: tuple[str, ...], declared: frozenset[str]) -> tuple[frozenset[str], tuple[str, ...]]:
+    """The parameters of newly typed text, and the notes of its first reading.
+
+    Names that gain values can change how other words are split, so it is read until nothing new turns up.
+    """
+    first = equations = parse(texts, declared)
+    while not declared.issuperset(equations.parameters):
+        declared = declared.union(equations.parameters)
+        equations = parse(texts, declared)
+    return frozenset(equations.parameters), first.notes
+
+
 def _check_depth(node: Node, line: int) -> Node:
     if node.depth > MAX_DEPTH:
         raise EquationError(f"this chains more than {MAX_DEPTH} operations. Simplify it.", line)

@@ -15,7 +15,7 @@ def tag(name: str, /, *children: str, **attributes: str) -> Markup:
     for key, value in attributes.items():
         pairs += f' {key.rstrip("_").replace("_", "-")}="{html.escape(value)}"'
     inner = "".join([child if type(child) is Markup else html.escape(child) for child in children])
-    return Markup(f"<{name}{pairs}>{inner}</{name}>")
+    return Markup(f"<{name}{pairs}>" if name in ("input", "meta") else f"<{name}{pairs}>{inner}</{name}>")
 
 
 def join(parts: Iterable[str], separator: str = "") -> Markup:

@@ -65,7 +65,7 @@ def _typeset(node: Node, species: Sequence[str], least: int = _SUM) -> Markup:
             markup, level = row(operator("−"), part(0, _PRODUCT)), _SUM
         case "mul":
             gap = operator("·") if _leads_with_number(node.args[1]) else _THIN
-            left = part(0, _SUM if node.args[0].op == "neg" else _PRODUCT)
+            left = part(0, _SUM if _negative(node.args[0]) else _PRODUCT)
             markup, level = row(left, gap, part(1, _PRODUCT)), _SUM if _negative(node) else _PRODUCT
         case "div":
             markup, level = tag("mfrac", part(0), part(1)), _PRODUCT
@@ -105,3 +105,9 @@ def typeset(equations: Equations) -> Markup:
     species = equations.species
     lines = sorted(equations.lines, key=lambda line: line.kind == "abbreviation")
     return join(equation(_left_side(line, species), _typeset(line.right, species)) for line in lines)
+
+
+def community_equation() -> Markup:
+    x_i, x_j = identifier("x_i"), identifier("x_j")
+    total = row(tag("msub", tag("mtext", "Σ"), tag("mtext", "j")), _THIN, identifier("A_ij"), _THIN, x_j)
+    return equation(derivative(x_i), row(x_i, _bracketed(row(identifier("r_i"), operator("+"), total))))

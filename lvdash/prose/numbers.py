@@ -37,6 +37,10 @@ def state_text(state: Array) -> str:
 def equilibria_table(scenario: Scenario, equilibria: Equilibria) -> Markup:
     points = equilibria.points
     notes = equilibria.notes
+    if scenario.declaration.discrete:
+        notes.append("From generation to generation, an eigenvalue grows if its modulus is above 1.")
+    if scenario.lags:
+        notes.append("The eigenvalues are the leading roots of the delayed system.")
     if len(points) > _MOST_ROWS:
         notes.append(f"Shown are {_MOST_ROWS} of {len(points)}, the stable ones first.")
         points = tuple(

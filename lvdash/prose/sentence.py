@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from lvdash.analysis.fate import Fate
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
+from lvdash.solvers.trajectory import Ensemble
 
 _MOST_NAMED = 4
 
@@ -38,8 +39,20 @@ def _settling(names: Sequence[str], start: Sequence[float], fate: Fate) -> str:
     if len(names) > _MOST_NAMED:
         return f"The community settles with {len(levels)} of its {len(names)} species present."
     manner = "Damped swings settle" if "spiral" in fate.approach else "Numbers settle"
-    loss = f"{listing(lost)} will die out. " if lost else ""
+    loss = f"Dying out: {listing(lost)}. " if lost else ""
     return f"{loss}{manner} with {listing(levels)}."
+
+
+def noisy_sentence(scenario: Scenario, ensemble: Ensemble) -> str:
+    shares, when = ensemble.statistics[5, -1], rounded(ensemble.times[-1])
+    worst = sorted(range(len(shares)), key=lambda i: -shares[i])[:_MOST_NAMED]
+    losses = [f"{scenario.species[i]} in {rounded(100 * shares[i])}%" for i in worst if shares[i]]
+    if losses:
+        return f"Died out by t = {when}: {listing(losses)} of {ensemble.runs:,} noisy runs."
+    reason = (
+        "" if scenario.extinction_threshold else " Without an extinction threshold, noise alone cannot end one."
+    )
+    return f"No population died out in {ensemble.runs:,} noisy runs.{reason}"
 
 
 def sentence(scenario: Scenario, fate: Fate) -> str:

@@ -16,7 +16,12 @@ def apply_edits(scenario: Scenario, edits: Mapping[str, str | float]) -> tuple[S
         fields, old = scenario.to_dict(), None
         try:
             old = value_at(fields, path)
-            value: str | float = entry
+            value: object = entry
+            if isinstance(old, list) and isinstance(entry, str):
+                # One number stands for all.
+                words = entry.replace(";", " ").replace(", ", " ").split() or [""]
+                numbers = [read_number(word, "An entry", path) for word in words]
+                value = numbers * len(old) if len(numbers) == 1 else numbers
             if isinstance(old, int | float) and isinstance(entry, str):
                 value = read_number(entry, describe(path, fields), path)
             scenario = read_scenario(replaced(fields, path, value))

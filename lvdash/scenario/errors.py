@@ -7,9 +7,11 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """Input that is refused. `path` names the field, as in `initial.0`, where there is one."""
 
-    def __init__(self, message: str, path: str = "") -> None:
+    def __init__(self, message: str, path: str = "", place: tuple[int, int] | None = None) -> None:
         super().__init__(message)
         self.path = path
+        self.place = place
+        """(line, character) from 1, for a mistake in typed text."""
 
 
 def quoted(value: object) -> str:

@@ -9,6 +9,30 @@ MIN_DURATION = 1e-9
 MAX_STARTS = 30
 """More orbits than this cannot be told apart."""
 
+MAX_CURVES = 600
+"""Starts times species."""
+
+MAX_COMMUNITY = 200
+MAX_GENERATIONS = 20_000
+
+MAX_PULSES = 50
+MAX_DOSES = 2000
+"""Repeats included. The solver restarts at each."""
+
+MAX_RUNS = 10_000
+MAX_NOISY_CURVES = 20_000
+"""Runs times species."""
+MAX_SEED = 2**53
+"""Larger whole numbers do not survive JavaScript."""
+
+MAX_DELAYS = 64
+MAX_SHAPE = 100
+MAX_STAGES = 300
+"""All gamma shapes together. Each stage is one more equation."""
+
+MAX_LIST = 1000
+"""Any list in a scenario; refused before its entries are even read."""
+
 MAX_NAME_LENGTH = 60
 
 DEFAULT_POINTS = 1001

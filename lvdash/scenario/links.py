@@ -21,7 +21,9 @@ from lvdash.scenario.validate import read_scenario
 
 _PACKED = "scenario="
 _VIEW = "view."
-_LISTS = ("initial", "species")
+_PARAMETER = "p."
+"""Goes before a typed model's parameters, whose names could be those of fields or trackers."""
+_LISTS = ("initial", "harvest")
 _TRACKING = re.compile(
     r"(utm|mc|pk|mtm|hsa|lti|oauth|ext|custom|lis|tool|context|launch|resource)_.*|_.*|.*id|.*(token|key)"
     r"|ref|referrer|source|src|si|usp|authuser|hl|lang|wrap|display|redirect|forceview|verifier|ou|mkt_tok",
@@ -83,7 +85,8 @@ def to_link(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
     pairs: dict[str, str] = {}
     for name, value in fields.items():
         if name == "parameters":
-            pairs |= {key: _write(key, item) for key, item in value.items()}
+            prefix = _PARAMETER if scenario.equations else ""
+            pairs |= {prefix + key: _write("", item) for key, item in value.items()}
         elif name != "version":
             pairs[name] = _write(name, value)
     query = _query(pairs | settings)
@@ -117,15 +120,18 @@ def from_link(address: str) -> Link:
     model = CATALOGUE.get(dict(pairs).get("model", ""))
     candidates = [model] if model else CATALOGUE.values()
     parameters = {name for candidate in candidates for name in candidate.defaults}
+    if written := dict(pairs).get("equations"):
+        parameters = {name for name, _ in pairs if name in written}
     valid = parameters | set(Scenario.model_fields) - {"parameters"}
     fields: dict[str, Any] = {}
     ignored = []
     for name, text in pairs:
-        if name in valid:
-            target = fields.setdefault("parameters", {}) if name in parameters else fields
-            if name in target:
+        if name in valid or name.startswith(_PARAMETER):
+            is_field, key = name in Scenario.model_fields, name.removeprefix(_PARAMETER)
+            target = fields if is_field else fields.setdefault("parameters", {})
+            if key in target:
                 raise InputError(f"{quoted(name)} is given twice. Keep one.")
-            target[name] = _read(name, text)
+            target[key] = _read(name, text)
         elif not _TRACKING.fullmatch(name):
             if get_close_matches(name[:80].lower(), [choice.lower() for choice in valid], 1, 0.7):
                 raise unknown("field or parameter", name, valid)

@@ -7,7 +7,12 @@ from lvdash.scenario.errors import InputError, quoted
 
 
 def _key(container: Any, part: str) -> Any:
-    if isinstance(container, list) and part.isdecimal() and len(part) < 9 and int(part) < len(container):
+    if (
+        isinstance(container, list | tuple)
+        and part.isdecimal()
+        and len(part) < 9
+        and int(part) < len(container)
+    ):
         return int(part)
     if isinstance(container, Mapping) and part in container:
         return part
@@ -48,12 +53,25 @@ def describe(path: str, fields: Mapping[str, Any]) -> str:
             return f"Species {int(index) + 1}"
 
     match path.split("."):
+        case ["parameters", "r", i] if i.isdecimal():
+            return f"The growth rate of {species(i)}"
+        case ["parameters", "A", i, j] if (i + j).isdecimal():
+            return f"The effect of {species(j)} on {species(i)}"
+        case ["harvest", i]:
+            return f"The harvest of {species(i)}"
+        case ["seasons" | "noise" as part, name, *index]:
+            return f"The {part.removesuffix('s')}'s {name}{''.join(f' for {species(i)}' for i in index)}"
+        case ["pulses" | "delays" as part, k, name, *index]:
+            what = "repeat time (every)" if name == "every" else name
+            return f"The {what} of {part[:-1]} {int(k) + 1}{''.join(f' for {species(i)}' for i in index)}"
         case ["initial", i]:
             return f"{species(i)} at the start"
         case ["more_initial", k, i]:
             return f"{species(i)} at start {int(k) + 2}"
         case ["parameters", name]:
             return f"Parameter {name}"
+        case ["extinction_threshold"]:
+            return "The extinction threshold"
         case ["t_end"]:
             return "The duration (t_end)"
     return f'"{path}"'

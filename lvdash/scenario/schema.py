@@ -1,12 +1,18 @@
 """The shape of a scenario, format version 1. `validate.read_scenario` makes one from outside input."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from lvdash.models.catalogue import CATALOGUE
+from lvdash.models.community import CommunityModel
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.model import Model
+from lvdash.models.modified import Modified
+from lvdash.models.typed import typed_model
 from lvdash.scenario import limits
 
 FORMAT_VERSION = 1
@@ -15,33 +21,104 @@ Number = Annotated[
     float, Field(strict=True, allow_inf_nan=False, ge=-limits.MAX_MAGNITUDE, le=limits.MAX_MAGNITUDE)
 ]
 Numbers = tuple[Number, ...]
+Whole = Annotated[
+    int, Field(strict=True), BeforeValidator(lambda v: int(v) if isinstance(v, float) and v.is_integer() else v)
+]
 
 
 class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
+class Seasons(Part):
+    amplitude: Numbers
+    frequency: Number
+
+
+class Pulse(Part):
+    time: Number
+    amount: Numbers | None = None
+    fraction: Numbers | None = None
+    duration: Number = 0.0
+    every: Number | None = None
+
+
+class Noise(Part):
+    sigma: Numbers
+    seed: Whole = 1
+    runs: Whole = 100
+
+
+class Delay(Part):
+    target: Whole
+    source: Whole
+    kernel: Literal["fixed", "gamma", "uniform"]
+    mean: Number
+    shape: Whole | None = None
+
+
+class Community(Part):
+    r: Numbers
+    A: tuple[Numbers, ...]
+
+
 class Scenario(Part):
     """A run with every value spelt out."""
 
-    version: int = FORMAT_VERSION
+    version: Whole = FORMAT_VERSION
     model: str
-    parameters: dict[str, Number]
+    equations: tuple[str, ...] = ()
+    parameters: dict[str, Any]
+    """Numbers by name; for a community, the list `r` and the matrix `A`."""
     initial: Numbers
     t_end: Number
     more_initial: tuple[Numbers, ...] = ()
     species: tuple[str, ...]
+    harvest: Numbers | None = None
+    seasons: Seasons | None = None
+    pulses: tuple[Pulse, ...] = ()
+    extinction_threshold: Number | None = None
+    noise: Noise | None = None
+    delays: tuple[Delay, ...] = ()
 
     @property
     def declaration(self) -> Model:
-        return CATALOGUE[self.model]
+        model = CATALOGUE[self.model]
+        if isinstance(model, CommunityModel):
+            return model.sized(len(self.initial))
+        return typed_model(self.equations, frozenset(self.parameters)) if self.equations else model
 
     @property
     def starts(self) -> tuple[Numbers, ...]:
         return (self.initial, *self.more_initial)
 
-    def dynamics(self) -> Dynamics:
-        return self.declaration.dynamics(self.parameters)
+    @cached_property
+    def lags(self) -> tuple[Delay, ...]:
+        """The delays that have an effect."""
+        return tuple(d for d in self.delays if d.mean and self.parameters["A"][d.target][d.source])
+
+    @property
+    def doses(self) -> tuple[Pulse, ...]:
+        """The pulses that have an effect."""
+        return tuple(pulse for pulse in self.pulses if any(pulse.amount or pulse.fraction or ()))
+
+    @property
+    def is_seasonal(self) -> bool:
+        return bool(self.seasons and self.seasons.frequency and any(self.seasons.amplitude))
+
+    @property
+    def is_noisy(self) -> bool:
+        return bool(self.noise and any(self.noise.sigma))
+
+    def dynamics(self, seasons: bool = True, parameters: Mapping[str, Any] | None = None) -> Dynamics:
+        """The rates with harvest and seasons. Pulses, noise, delays and the threshold are the solvers'."""
+        base = self.declaration.dynamics(parameters or self.parameters)
+        forcing = self.seasons if seasons and self.is_seasonal else None
+        if not forcing and not any(self.harvest or ()):
+            return base
+        none = [0.0] * base.size
+        amplitude, frequency = (forcing.amplitude, forcing.frequency) if forcing else (none, 0.0)
+        return Modified(base, np.array(self.harvest or none), np.array(amplitude), frequency)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, less the optional fields that are not in use."""

@@ -1,18 +1,43 @@
 """From outside input to a Scenario, or to a message that names the place, the value and the way out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from lvdash.models.catalogue import CATALOGUE, PRESETS
+from lvdash.models.community import CommunityModel
 from lvdash.models.model import Model
+from lvdash.models.tokens import GREEK, EquationError, plain_name
+from lvdash.models.typed import TYPED_MODEL, typed_model
 from lvdash.scenario import limits
+from lvdash.scenario.checks import check
 from lvdash.scenario.errors import InputError, quoted, unknown
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.paths import describe
-from lvdash.scenario.schema import FORMAT_VERSION, Scenario
+from lvdash.scenario.schema import (
+    FORMAT_VERSION,
+    Community,
+    Delay,
+    Noise,
+    Number,
+    Part,
+    Pulse,
+    Scenario,
+    Seasons,
+)
+
+T = TypeVar("T")
+
+_SCENARIO = TypeAdapter(Scenario)
+_COMMUNITY = TypeAdapter(Community)
+_NUMBERS = TypeAdapter(dict[str, Number])
+_LINES = TypeAdapter(tuple[str, ...])
+_PARTS: dict[str, type[Part]] = {"seasons": Seasons, "pulses": Pulse, "noise": Noise, "delays": Delay}
+_WANTED = {
+    "float": "a number", "tuple": "a list", "string": "text", "int": "a whole number", "model": "an object",
+}  # fmt: skip
 
 
 def read_scenario(source: Mapping[str, Any]) -> Scenario:
@@ -27,24 +52,28 @@ def read_scenario(source: Mapping[str, Any]) -> Scenario:
             f"{FORMAT_VERSION}. A newer lvdash may open it.",
             "version",
         )
-    for name in fields:
+    for name, value in fields.items():
         if name not in Scenario.model_fields:
             raise unknown("scenario field", str(name), Scenario.model_fields)
-    model = _model(fields)
+        if isinstance(value, list) and len(value) > limits.MAX_LIST:
+            raise InputError(f'"{name}" has {len(value):,} entries, far more than the limit.', name)
+    model, settled = _model(fields)
     defaults = {
         "initial": [species.initial for species in model.species],
         "species": [species.name for species in model.species],
         "t_end": model.t_end,
     }
-    fields = defaults | fields | {"parameters": _parameters(model, fields.get("parameters", {}))}
-    try:
-        scenario = Scenario.model_validate(fields)
-    except ValidationError as error:
-        raise _explain(error, fields) from None
-    _check_names(scenario, model)
-    _check_parameters(scenario, model)
-    _check_starts(scenario)
-    _check_duration(scenario)
+    fields = defaults | fields | settled
+    scenario = _validated(_SCENARIO, fields, "", fields)
+    if scenario.delays:
+        shaped = [
+            delay.model_copy(update={"shape": None if delay.kernel != "gamma" else 1})
+            if (delay.shape is None) == (delay.kernel == "gamma")
+            else delay
+            for delay in scenario.delays
+        ]
+        scenario = scenario.model_copy(update={"delays": tuple(shaped)})
+    check(scenario, model)
     return scenario
 
 
@@ -56,86 +85,74 @@ def preset_scenario(preset_id: str) -> Scenario:
     return read_scenario({"model": model.id, **preset.scenario})
 
 
-def _model(fields: Mapping[str, Any]) -> Model:
+def _model(fields: Mapping[str, Any]) -> tuple[Model, dict[str, Any]]:
+    """The model, and the fields that settle it: all its parameters, and any equations."""
     if "model" not in fields:
         raise InputError('The scenario names no model. Add one, such as "model": "lotka-volterra".', "model")
-    if str(fields["model"]) not in CATALOGUE:
+    if not isinstance(fields["model"], str) or fields["model"] not in CATALOGUE:
         raise unknown("model", str(fields["model"]), CATALOGUE, "model")
-    return CATALOGUE[fields["model"]]
-
-
-def _parameters(model: Model, given: object) -> dict[str, Any]:
-    if not isinstance(given, Mapping):
+    model, given = CATALOGUE[fields["model"]], fields.get("parameters", {})
+    if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
         raise InputError('"parameters" must pair names with values, as in {"alpha": 1.1}.', "parameters")
-    defaults = model.defaults
+    settled: dict[str, Any] = {}
+    if "equations" in fields and model.id == TYPED_MODEL:
+        model, given = _typed(fields, given)
+    elif fields.get("equations"):
+        raise InputError(f'"equations" belongs to the model "{TYPED_MODEL}" only.', "equations")
+    if model.id == TYPED_MODEL:
+        settled["equations"] = model.text
     for name in given:
-        if name not in defaults:
-            raise unknown(f"parameter of {model.id} called", str(name), defaults, "parameters")
-    return defaults | dict(given)
+        if name not in model.defaults:
+            raise unknown(f"parameter of {model.id} called", name, model.defaults, "parameters")
+    values = model.defaults | dict(given)
+    if not isinstance(model, CommunityModel):
+        return model, settled | {"parameters": _validated(_NUMBERS, values, "parameters.", fields)}
+    if isinstance(values["r"], list | tuple) and not 1 <= len(values["r"]) <= limits.MAX_COMMUNITY:
+        raise InputError(
+            f"The community has {len(values['r']):,} species. Use 1 to {limits.MAX_COMMUNITY}.", "parameters.r"
+        )
+    community = _validated(_COMMUNITY, values, "parameters.", fields)
+    return model.sized(len(community.r)), {"parameters": {"r": community.r, "A": community.A}}
 
 
-def _explain(error: ValidationError, fields: Mapping[str, Any]) -> InputError:
-    first = error.errors()[0]
-    path = ".".join(map(str, first["loc"]))
+def _typed(fields: Mapping[str, Any], given: Mapping[str, Any]) -> tuple[Model, dict[str, Any]]:
+    """A value may be given as `alpha` for an α in the equations, and the other way round."""
+    text = _validated(_LINES, fields["equations"], "equations.", fields)
+    values = {plain_name(name[:100]): value for name, value in given.items()}
+    if len(values) < len(given):
+        raise InputError("Two spellings of one parameter both have a value. Keep one.", "parameters")
+    try:
+        model = typed_model(text, frozenset(values))
+    except EquationError as error:
+        raise InputError(str(error), "equations", (error.line, error.place)) from None
+    for word, letter in GREEK.items():
+        for wanted, spelt in ((word, letter), (letter, word)):
+            if wanted in model.defaults and wanted not in values and spelt in values.keys() - model.defaults:
+                values[wanted] = values.pop(spelt)
+    missing = [name for name in model.defaults if name not in values]
+    if missing and values.keys() <= model.defaults.keys():
+        raise InputError(
+            f'The equations use {", ".join(map(quoted, missing[:6]))}, but "parameters" has no value for it.',
+            "parameters",
+        )
+    return model, values
+
+
+def _validated(adapter: TypeAdapter[T], value: object, prefix: str, fields: Mapping[str, Any]) -> T:
+    try:
+        return adapter.validate_python(value)
+    except ValidationError as error:
+        errors = error.errors(include_url=False)
+    first = next((e for e in errors if e["type"] == "extra_forbidden"), errors[0])
+    path = (prefix + ".".join(map(str, first["loc"]))).strip(".")
+    if first["type"] == "extra_forbidden" and first["loc"][0] in _PARTS:
+        part = str(first["loc"][0])
+        raise unknown(f"field of {part} called", str(first["loc"][-1]), _PARTS[part].model_fields, path)
+    if first["type"] == "missing":
+        raise InputError(f'"{path}" is missing. Add it.', path)
     if first["type"] in ("less_than_equal", "greater_than_equal", "finite_number"):
         advice = f"Enter a number no larger than {exact(limits.MAX_MAGNITUDE)} in size."
     else:
-        wanted = {"float": "a number", "tuple": "a list", "string": "text"}.get(first["type"].split("_")[0])
+        wanted = _WANTED.get(first["type"].split("_")[0])
         advice = f"It must be {wanted}." if wanted else f"{first['msg']}."
-    return InputError(f"{describe(path, fields)} is {quoted(first['input'])}. {advice}", path)
-
-
-def refuse(scenario: Scenario, path: str, value: float, advice: str) -> InputError:
-    return InputError(f"{describe(path, scenario.to_dict())} is {exact(value)}. {advice}", path)
-
-
-def check_length(values: Sequence[object], size: int, path: str) -> None:
-    if len(values) != size:
-        raise InputError(
-            f'"{path}" has {len(values)} values, but the model has {size} species. Give one for each.', path
-        )
-
-
-def _check_names(scenario: Scenario, model: Model) -> None:
-    check_length(scenario.species, len(model.species), "species")
-    for i, name in enumerate(scenario.species):
-        if not name.strip() or len(name) > limits.MAX_NAME_LENGTH or not name.isprintable():
-            raise InputError(
-                f"The name of species {i + 1} is {quoted(name)}. "
-                f"Use 1 to {limits.MAX_NAME_LENGTH} printable characters.",
-                f"species.{i}",
-            )
-        if name in scenario.species[:i]:
-            raise InputError(f"Two species are called {quoted(name)}. Rename one.", f"species.{i}")
-
-
-def _check_parameters(scenario: Scenario, model: Model) -> None:
-    for parameter in model.parameters:
-        value, path = scenario.parameters[parameter.name], f"parameters.{parameter.name}"
-        if parameter.domain == "positive" and value <= 0:
-            raise refuse(scenario, path, value, "It cannot be negative or zero: enter more than 0.")
-        if parameter.domain == "non-negative" and value < 0:
-            raise refuse(scenario, path, value, "It cannot be negative: enter 0 or more.")
-
-
-def _check_starts(scenario: Scenario) -> None:
-    if len(scenario.starts) > limits.MAX_STARTS:
-        raise InputError(
-            f"There are {len(scenario.starts)} starts, and at most {limits.MAX_STARTS} fit. Clear some.",
-            "more_initial",
-        )
-    for k, start in enumerate(scenario.starts):
-        path = f"more_initial.{k - 1}" if k else "initial"
-        check_length(start, len(scenario.species), path)
-        for i, value in enumerate(start):
-            if value < 0:
-                raise refuse(
-                    scenario, f"{path}.{i}", value, "A population cannot be negative: enter 0 or more."
-                )
-
-
-def _check_duration(scenario: Scenario) -> None:
-    if not limits.MIN_DURATION <= scenario.t_end <= limits.MAX_DURATION:
-        reason = "It cannot be negative or zero: enter" if scenario.t_end <= 0 else "Enter"
-        span = f"{limits.MIN_DURATION:g} to {limits.MAX_DURATION:,.0f}"
-        raise refuse(scenario, "t_end", scenario.t_end, f"{reason} a time from {span}.")
+    raise InputError(f"{describe(path, fields)} is {quoted(first['input'])}. {advice}", path)

@@ -49,10 +49,12 @@ class Chart:
         return np.where(self.logged, logs, np.where(self.plain, np.exp(logs), 0.0))
 
     def logs(self, z: Array) -> Array:
-        """ln x, from states of shape (..., n)."""
+        """ln x, from states of shape (..., n). Further coordinates, a delay's, are dropped."""
+        z = z[..., : len(self.coordinates)]
         return z if self.logged.all() else np.where(self.logged, z, log(np.where(self.plain, z, 0.0)))
 
     def populations(self, z: Array) -> Array:
+        z = z[..., : len(self.coordinates)]
         with np.errstate(over="ignore"):
             return np.where(self.logged, np.exp(z), np.where(self.plain, np.maximum(z, 0.0), 0.0))
 
@@ -66,6 +68,7 @@ class Chart:
             rtol=np.maximum(np.where(self.logged, tolerance / 30, tolerance), _TIGHTEST_RTOL),
             atol=np.where(self.plain, 1e-4 * tolerance * scale, tolerance),
             cost=self.dynamics.cost,
+            autonomous=self.dynamics.autonomous,
         )
 
 

@@ -1,28 +1,80 @@
-"""Continuous models."""
+"""Continuous models without noise."""
+
+from dataclasses import replace
+
+import numpy as np
 
 from lvdash.models.dynamics import Dynamics
+from lvdash.models.invariants import find_invariant
 from lvdash.models.types import Array
+from lvdash.scenario.numbers import rounded
+from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.chart import Chart, log
+from lvdash.solvers.chart import TOLERANCE, Chart, log
+from lvdash.solvers.course import Course
 from lvdash.solvers.periodic import march_around
-from lvdash.solvers.stepper import march
+from lvdash.solvers.schedule import just_before
+from lvdash.solvers.stepper import Leg, Outcome
 from lvdash.solvers.trajectory import Run
 
+MAX_DRIFT = 1e-8
+_FINEST_TOLERANCE = 1e-14
+_ROUGH_TOLERANCE = 1e-8
 _FEWEST_STEPS = 200
 """Where ln x is straight the solver takes long steps, but x itself still needs drawing."""
 
 
 def solve_flow(
-    dynamics: Dynamics, start: Array, times: Array, budget: Budget, tolerance: float, conservative: bool
+    scenario: Scenario, dynamics: Dynamics, start: Array, times: Array, budget: Budget, rough: bool
 ) -> Run:
-    chart = Chart.around(dynamics, start > 0)
-    system, state, period = chart.system(start, tolerance), chart.from_logs(log(start)), None
-    if conservative and dynamics.size == 2 and chart.logged.all():
-        leg, period = march_around(system, state, times, budget)
+    undisturbed = not (scenario.doses or scenario.lags)
+    invariant = find_invariant(dynamics) if undisturbed else None
+    tolerance = _ROUGH_TOLERANCE if rough else TOLERANCE
+    if invariant and not rough:
+        # Errors add up cycle by cycle, so a long run is solved more finely.
+        pace = np.abs([dynamics.growth(0.0, start), dynamics.growth(0.0, 0 * start)]).max()
+        tolerance = max(_FINEST_TOLERANCE, tolerance / max(1.0, pace * times[-1] / 1000))
+    closed = invariant and len(start) == 2 and start.all() and dynamics.multiplicative.all()
+    if closed and not scenario.extinction_threshold:
+        run = _around(dynamics, start, times, budget, tolerance)
     else:
-        leg = march(system, 0.0, state, float(times[-1]), budget, times)
+        run = _along(Course(scenario, start, tolerance), times, budget)
+    if not invariant or rough or run.steps is None:
+        return run
+    drift = invariant.drift(Chart.around(dynamics, start > 0).logs(run.steps.z))
+    if drift is not None and drift > MAX_DRIFT:
+        note = f"The conserved quantity drifted by {rounded(drift, 2)}. Shorten the run for full accuracy."
+        run = replace(run, notes=(*run.notes, note))
+    return replace(run, drift=drift)
+
+
+def _around(dynamics: Dynamics, start: Array, times: Array, budget: Budget, tolerance: float) -> Run:
+    chart = Chart.around(dynamics, start > 0)
+    leg, period = march_around(chart.system(start, tolerance), log(start), times, budget)
     rows = chart.populations(leg.rows)
     rows[0] = start
-    path_times, path = leg.steps.filled(leg.time / _FEWEST_STEPS)
     end = float(times[-1]) if period else leg.time
-    return Run(rows, end, path_times, chart.logs(path), leg.outcome, steps=leg.steps, period=period)
+    return Run(
+        rows, end, *leg.steps.filled(leg.time / _FEWEST_STEPS), leg.outcome, steps=leg.steps, period=period
+    )
+
+
+def _along(course: Course, times: Array, budget: Budget) -> Run:
+    legs: list[tuple[Chart, Leg]] = []
+    before, first = log(course.start), course.logs
+    course.advance(float(times[-1]), budget, times, lambda chart, leg: legs.append((chart, leg)))
+
+    rows = [chart.populations(leg.rows) for chart, leg in legs]
+    if course.outcome is Outcome.COMPLETE:
+        rows.append(np.tile(np.exp(course.logs), ((times >= just_before(course.time)).sum(), 1)))
+    table = np.concatenate(rows)
+    table[0] = np.where(first == before, course.start, np.exp(first))
+
+    paths = [(chart, *leg.steps.filled(course.time / _FEWEST_STEPS)) for chart, leg in legs]
+    smooth = len(legs) == 1 and not course.notes and not course.schedule.pulses and not course.delayed
+    if smooth:
+        (chart, path_times, states), steps = paths[0], legs[0][1].steps
+        return Run(table, course.time, path_times, chart.logs(states), course.outcome, steps=steps)
+    path_times = np.concatenate([[0.0], *(part for _, part, _ in paths), [course.time]])
+    path = np.concatenate([[before], *(chart.logs(states) for chart, _, states in paths), [course.logs]])
+    return Run(table, course.time, path_times, path, course.outcome, tuple(course.notes.values()))

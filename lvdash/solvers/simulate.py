@@ -1,24 +1,15 @@
 """The way in to the solvers."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from lvdash.models.dynamics import Dynamics
-from lvdash.models.invariants import Invariant, find_invariant
-from lvdash.models.types import Array
 from lvdash.scenario import limits
 from lvdash.scenario.errors import InputError
-from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import RUN_WORK, Budget
-from lvdash.solvers.chart import TOLERANCE, Chart
 from lvdash.solvers.flow import solve_flow
-from lvdash.solvers.trajectory import Run, Trajectory
-
-MAX_DRIFT = 1e-8
-_FINEST_TOLERANCE = 1e-14
-_ROUGH_TOLERANCE = 1e-8
+from lvdash.solvers.generations import solve_generations
+from lvdash.solvers.noise import solve_noise
+from lvdash.solvers.trajectory import STATISTICS, Trajectory
 
 
 def simulate(
@@ -28,38 +19,22 @@ def simulate(
 
     A `rough` run is good to the pixel, not to eight digits: it is for a slider that is still moving.
     """
-    most = min(limits.MAX_POINTS, limits.MAX_CELLS // (len(scenario.starts) * len(scenario.species)))
+    columns = len(scenario.starts) * len(scenario.species) * (len(STATISTICS) if scenario.is_noisy else 1)
+    most = min(limits.MAX_POINTS, limits.MAX_CELLS // columns)
     if not 2 <= points <= most:
         raise InputError(f"The number of points is {points}. For this scenario, choose 2 to {most:,}.")
     budget = budget or Budget(RUN_WORK)
+    dynamics = scenario.dynamics()
+    points = int(scenario.t_end) + 1 if dynamics.discrete else points
     times = np.arange(points) * scenario.t_end / (points - 1)
     times[-1] = scenario.t_end
-    dynamics = scenario.dynamics()
-    invariant = find_invariant(dynamics)
-    runs = [
-        _run(dynamics, invariant, rough, np.array(start), times, budget.share(1 / (len(scenario.starts) - k)))
-        for k, start in enumerate(scenario.starts)
-    ]
+    runs = []
+    for k, start in enumerate(np.array(scenario.starts)):
+        share = budget.share(1 / (len(scenario.starts) - k))
+        if dynamics.discrete:
+            runs.append(solve_generations(scenario, start, share))
+        elif scenario.noise and scenario.is_noisy:
+            runs.append(solve_noise(scenario, scenario.noise, start, times, share))
+        else:
+            runs.append(solve_flow(scenario, dynamics, start, times, share, rough))
     return Trajectory(scenario, times, tuple(runs))
-
-
-def _run(
-    dynamics: Dynamics,
-    invariant: Invariant | None,
-    rough: bool,
-    start: Array,
-    times: Array,
-    budget: Budget,
-) -> Run:
-    if rough or not invariant:
-        tolerance = _ROUGH_TOLERANCE if rough else TOLERANCE
-        return solve_flow(dynamics, start, times, budget, tolerance, invariant is not None)
-    # Errors add up cycle by cycle, so a long run is solved more finely.
-    pace = np.abs([dynamics.growth(0.0, start), dynamics.growth(0.0, 0 * start)]).max()
-    tolerance = max(_FINEST_TOLERANCE, TOLERANCE / max(1.0, pace * times[-1] / 1000))
-    run = solve_flow(dynamics, start, times, budget, tolerance, conservative=True)
-    drift = invariant.drift(Chart.around(dynamics, start > 0).logs(run.steps.z) if run.steps else run.path_logs)
-    if drift is not None and drift > MAX_DRIFT:
-        note = f"The conserved quantity drifted by {rounded(drift, 2)}. Shorten the run for full accuracy."
-        run = replace(run, notes=(*run.notes, note))
-    return replace(run, drift=drift)

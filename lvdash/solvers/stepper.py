@@ -26,7 +26,7 @@ _CALLS_PER_CHECK = 1024
 _RESTART_WORK = 150
 _RESOLUTION = 1e-13
 """Two times closer than this, relative to their size, cannot be stepped between."""
-_NO_TIMES = np.empty(0)
+NO_TIMES = np.empty(0)
 
 
 class Outcome(Enum):
@@ -50,6 +50,7 @@ class System:
     atol: Array
     cost: float
     max_step: float = math.inf
+    autonomous: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,11 +79,14 @@ class _Attempt:
         self.trouble: float | None = None
         """The time at which a step went wrong; shorter steps may get past it."""
         self.interruption = math.inf
+        self.coast: Steps | None = None
+        self.end = math.inf
         self._record: list[bytes] = []
         """(t, z, slope) of each call at a new time, packed: quicker to keep and to read than floats."""
 
     def run(self, times: Array, end: float, max_step: float) -> Array:
         start, kernel, record = self.parts[0], self.system.kernel, self._record
+        self.end = end
         t0, width = float(start.t[0]), start.z.shape[1]
         batch = _CALLS_PER_CHECK // 3 if self.watch else _CALLS_PER_CHECK
         last, calls_left, halted = t0, batch, False
@@ -127,7 +131,11 @@ class _Attempt:
                 record += [entry(time, *rows[-1], *answer) for time in (end, math.inf)]
             if self._examine(batch - calls_left):
                 self.outcome, self.trouble = (Outcome.COMPLETE, None) if finished else (None, last)
-        return np.asarray(rows[1 : 1 + np.searchsorted(times, self.parts[-1].t[-1], "right")])
+        rows = rows[1 : 1 + np.searchsorted(times, self.parts[-1].t[-1], "right")]
+        if self.coast:
+            self.parts.append(self.coast[1:])
+            return np.concatenate([rows, self.coast.at(times[len(rows) :])])
+        return np.asarray(rows)
 
     def _examine(self, calls: int, must_advance: bool = False) -> bool:
         """Move accepted steps from the record to `parts`. False if the attempt should stop."""
@@ -147,6 +155,14 @@ class _Attempt:
             return False
         if must_advance and not _apart(previous.t[0], steps.t[-1]):
             self.trouble = float(steps.t[-1])
+            return False
+        coast = (
+            _coasting(self.system, steps, self.end)
+            if must_advance and self.system.autonomous and len(steps) > 80
+            else None
+        )
+        if coast and (not self.watch or self.watch(coast) is None):
+            self.coast, self.outcome = coast, Outcome.COMPLETE
             return False
         try:
             self.budget.spend(calls * self.system.cost)
@@ -193,10 +209,29 @@ def _diagnosis(system: System, steps: Steps) -> Outcome:
     with np.errstate(all="ignore"):
         logs = np.where(system.logged, steps.z, np.log(np.abs(steps.z)))
     top = int(np.argmax(logs[-1]))
-    racing = logs[-1, top] > 600 or logs[-1, top] > np.log(1e2) + logs[:, top].min()
-    per_capita = steps.slope[-1, top] / (1 if system.logged[top] else max(steps.z[-1, top], 1e-300))
-    steep = logs[-1, top] > 600 or per_capita * steps.t[-1] > 1e7
-    return Outcome.BLOW_UP if racing and steep else Outcome.UNDEFINED
+    height = logs[-1, top]
+    # Towards a blow-up the largest population is still multiplying in the last billionth of the time.
+    earlier = logs[max(np.searchsorted(steps.t, steps.t[-1] * (1 - 1e-9)) - 1, 0), top]
+    rising = steps.slope[-1, top] > 0 and steps.t[-1] > 0
+    return (
+        Outcome.BLOW_UP
+        if height > 600 or (rising and (height > earlier + 0.05 or height > 20))
+        else Outcome.UNDEFINED
+    )
+
+
+def _coasting(system: System, steps: Steps, end: float) -> Steps | None:
+    """The rest of the way, if for hundreds of steps nothing has moved but species long since negligible.
+
+    With errors at the rounding level LSODA never notices that it could take long steps.
+    """
+    change, slope = steps.z[-1] - steps.z[0], np.zeros(steps.z.shape[1])
+    fading = system.logged & (steps.z[0] < -200) & (change < 0)
+    if (np.ptp(steps.z, axis=0) > 100 * (system.atol + system.rtol * np.abs(steps.z[-1])))[~fading].any():
+        return None
+    slope[fading] = change[fading] / (steps.t[-1] - steps.t[0])
+    times = np.array([steps.t[-1], end])
+    return Steps(times, steps.z[-1] + np.outer(times - times[0], slope), np.array([slope, slope]))
 
 
 def march(
@@ -205,7 +240,7 @@ def march(
     state: Array,
     end: float,
     budget: Budget,
-    times: Array = _NO_TIMES,
+    times: Array = NO_TIMES,
     watch: Watch | None = None,
 ) -> Leg:
     """Integrate from `start` towards `end`, with rows at the ascending `times` between them."""
@@ -246,7 +281,7 @@ def replay(system: System, steps: Steps, watch: Watch | None) -> Leg:
     no_rows = steps.z[:0]
     for first in range(0, len(steps) - 1, _CALLS_PER_CHECK) if watch else ():
         if watch and (time := watch(steps[first : first + _CALLS_PER_CHECK + 1])) is not None:
-            return _cut(system, steps, no_rows, _NO_TIMES, time)
+            return _cut(system, steps, no_rows, NO_TIMES, time)
     return Leg(no_rows, steps, Outcome.COMPLETE)
 
 

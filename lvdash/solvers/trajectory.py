@@ -2,11 +2,34 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from lvdash.models.types import Array
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.stepper import Outcome
 from lvdash.solvers.steps import Steps
+
+STATISTICS = ("median", "5%", "95%", "mean", "sd", "share extinct", "run 1")
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """Many noisy runs from one start."""
+
+    times: Array
+    statistics: Array
+    """Shape (len(STATISTICS), len(times), n)."""
+    runs: int
+
+    def at(self, times: Array) -> Array:
+        """The statistics at other times. At the moment of a dose they are those after it."""
+        left = np.searchsorted(self.times, times * (1 + 1e-12), "right") - 1
+        right = np.minimum(left + 1, len(self.times) - 1)
+        gap = self.times[right] - self.times[left]
+        share = np.maximum(times - self.times[left], 0)[:, None] / np.where(gap > 0, gap, 1.0)[:, None]
+        before = self.statistics[:, left]
+        return np.asarray(before + share * (self.statistics[:, right] - before))
 
 
 @dataclass(frozen=True)
@@ -28,6 +51,8 @@ class Run:
     """The same steps in the start's own chart, where that holds throughout: a head start for analyses."""
     period: float | None = None
     """Set for a closed orbit, whose path and steps then cover one turn."""
+    ensemble: Ensemble | None = None
+    """Set under noise. The rows are then the median, and the path is the first run."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +71,8 @@ class Trajectory:
     def messages(self) -> list[str]:
         """Why runs stopped early, and whatever else a reader of the numbers must know."""
         several = len(self.runs) > 1
-        return [
+        model = self.scenario.declaration
+        return [*(model.equations.notes if model.text else ())] + [
             f"Start {k + 1}: {text}" if several else text
             for k, run in enumerate(self.runs)
             for text in (*self._early_end(run), *run.notes)
@@ -59,9 +85,9 @@ class Trajectory:
         reason = {
             Outcome.BLOW_UP: f"{largest} grew past every bound (blow-up). "
             "Nothing in the model holds that growth back.",
-            Outcome.UNDEFINED: "a rate has no finite value there (undefined rate). "
+            Outcome.UNDEFINED: "a rate has no finite value there, or jumps too sharply to follow (undefined rate). "
             "Look for a division by zero, or a root or logarithm of a negative number.",
             Outcome.BUDGET_SPENT: "following it exactly takes more work than one run may use (budget spent). "
-            "Shorten the duration, lower the rates or use fewer starts.",
+            "Shorten the duration, lower the rates, or use fewer starts or noisy runs.",
         }[run.outcome]
         return [f"The run stopped at t = {rounded(run.end, 6)}: {reason}"]

@@ -51,6 +51,11 @@ def triggers(handler: Callable[..., Page], value: Any = None) -> dict[str, Any]:
     return {"data-action": json.dumps({"name": handler.__name__, "value": value})}
 
 
+def submits(handler: Callable[..., Page], form: str) -> dict[str, Any]:
+    """Like `triggers`, with the texts of the form's fields as the value."""
+    return triggers(handler) | {"data-submits": form}
+
+
 def changed(page: Page, **fields: Any) -> Page:
     """The page with these fields of its scenario replaced, and checked. None removes a field."""
     return replace(page, scenario=read_scenario(page.scenario.to_dict() | fields))

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from lvdash.figures.theme import FONT
 from lvdash.ui import ids
-from lvdash.ui.panels import charts, equations, files, summary, values
+from lvdash.ui.panels import charts, community, equations, files, modifiers, summary, values
 from lvdash.ui.widgets import attributes, button, command, region
 
 
@@ -27,17 +27,26 @@ def _banners() -> Component:
 def page_layout() -> Component:
     sidebar = html.Aside(
         [
-            html.Div(id=ids.PICKERS),
+            region(ids.PICKERS),
             equations.layout(),
             html.Div(
-                [html.Div(id=ids.CONTROLS), values.buttons()],
+                [
+                    community.layout(),
+                    region(ids.CONTROLS),
+                    *modifiers.layout(),
+                    region(ids.AXES),
+                    values.buttons(),
+                ],
                 className="values",
             ),
         ],
         className="sidebar",
         **attributes(aria_label="Model and values"),
     )
-    results = html.Div([summary.headline(), *charts.layout(), summary.tables()], className="results")
+    results = html.Div(
+        [html.Div([summary.headline(), *charts.layout()], className="stage"), summary.tables()],
+        className="results",
+    )
     brand = html.H1(["lvdash", html.Small("population dynamics")])
     return dmc.MantineProvider(
         [

@@ -11,13 +11,13 @@ from lvdash.ui.state import MAX_PINS, Page
 
 
 def with_fitting_pins(page: Page) -> Page:
-    """Pins outlast a change of preset, but not one of model."""
+    """Pins outlast a change of preset, or of typed equations, but not one of model."""
     scenario = page.scenario
 
     def fits(pin: dict[str, object]) -> bool:
         start = pin.get("initial")
         return (
-            pin.get("model") == scenario.model
+            (bool(scenario.equations) or pin.get("model") == scenario.model)
             and isinstance(start, list)
             and len(start) == len(scenario.initial)
         )

@@ -41,8 +41,13 @@ def _request() -> Request:
 @api.post("/api/update")
 def _update() -> Response:
     wanted = _request()
-    with _pacer.turn():
-        return _json(update(wanted))
+    try:
+        with _pacer.turn():
+            return _json(update(wanted))
+    except BusyError:
+        if wanted.stage != "patient":
+            raise
+        return _json({"undecided": True})  # the figures are right already; the verdict can wait
 
 
 @api.post("/api/download/<kind>")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, NonNegativeInt, ValidationError
 
 from lvdash.figures.view import View
 from lvdash.scenario.schema import Scenario
@@ -16,6 +16,13 @@ class PageView(View):
     """The preset that the scenario started from."""
     pinned: Annotated[list[dict[str, Any]], Field(max_length=MAX_PINS)] = []
     """Scenarios whose runs are drawn faintly, to compare against."""
+    cell: Annotated[str, Field(max_length=30)] = ""
+    """The entry of a community's matrix that has the slider."""
+    rows: NonNegativeInt = 0
+    columns: NonNegativeInt = 0
+    """Where the visible part of a large matrix starts."""
+    drawn: dict[str, int] = {}
+    """A checksum of the make-up of each region that the browser has."""
 
     def to_link(self) -> dict[str, str]:
         return {
@@ -35,7 +42,7 @@ class PageView(View):
         return view
 
 
-_IN_LINKS = ("preset", "log")
+_IN_LINKS = ("preset", "log", "x", "y", "z", "turn", "tilt")
 _LASTING = {"sizes", "touch", "pinned"}
 
 

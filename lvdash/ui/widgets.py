@@ -19,8 +19,8 @@ def attributes(**named: str) -> Attributes:
 
 
 def region(name: str, **more: Any) -> Component:
-    """An element that the browser fills with the server's markup."""
-    return html.Div(id=name, **more)
+    """An element that the browser fills with what the server sends."""
+    return html.Div(id=name, **attributes(data_region=""), **more)
 
 
 def button(text: Any, **more: Any) -> Component:
@@ -54,8 +54,20 @@ def box(key: str, value: float | str, label: str, **more: Any) -> Component:
     )
 
 
+def field(form: str, name: str, value: float | str, **more: Any) -> Component:
+    """A text box that counts only when its form's button is pressed."""
+    return dmc.TextInput(
+        value=str(value), size="xs", autoComplete="off", **attributes(data_form=form, data_field=name), **more
+    )
+
+
+def labelled(caption: str, control: Component, colour: str = "") -> Component:
+    return html.Label([html.Span(caption, className=f"caption {colour}", title=caption), control])
+
+
 def round_up(value: float) -> float:
     """The next of 1, 2, 5, 10, 20, ..."""
+    value = max(value, 1e-90)
     power = math.floor(math.log10(value))
     return next(top for step in (1, 2, 5, 10) if (top := float(f"{step}e{power}")) >= value * (1 - 1e-12))
 
@@ -70,9 +82,15 @@ def slider_range(value: float, usual: tuple[float, float]) -> tuple[float, float
 
 
 def slider(
-    key: str, value: float, usual: tuple[float, float], caption: list[Any], label: str, hint: str = ""
+    key: str,
+    value: float,
+    usual: tuple[float, float],
+    caption: list[Any],
+    label: str,
+    hint: str = "",
+    adapt: bool = True,
 ) -> Component:
-    low, high = slider_range(value, usual)
+    low, high = slider_range(value, usual) if adapt else usual
     step = round_up((high - low) / 500)
     track = dmc.Slider(
         id=ids.control("slider", key),

@@ -35,9 +35,9 @@ def test_jacobian_matches_finite_differences(preset):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_rates_vanish_at_every_equilibrium(preset):
     scenario = preset_scenario(preset)
-    result = lvdash.analyze(scenario)
+    result = lvdash.analyze(scenario, fate=False)
     assert result["equilibria"] or result["notes"]
     for point in result["equilibria"]:
         state = np.array(point["state"])
         assert (state >= 0).all()
-        assert np.abs(scenario.dynamics().rates(0.0, state)).max() <= 1e-10 * max(1, state.max())
+        assert np.abs(scenario.dynamics(seasons=False).rates(0.0, state)).max() <= 1e-10 * max(1, state.max())

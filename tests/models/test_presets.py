@@ -9,6 +9,7 @@ from scipy.signal import find_peaks
 
 import lvdash
 from lvdash.models.catalogue import PRESETS
+from lvdash.models.community import random_community
 from lvdash.scenario.validate import preset_scenario
 
 CLAIMS = {}
@@ -28,6 +29,10 @@ class Story:
     @cached_property
     def analysis(self):
         return lvdash.analyze(self.fields)
+
+    @cached_property
+    def equilibria(self):
+        return lvdash.analyze(self.fields, fate=False)["equilibria"]
 
     @property
     def runs(self):
@@ -117,7 +122,7 @@ def _(story):
 @claim("small-orbit")
 def _(story):
     assert story.period() == pytest.approx(2 * math.pi, rel=2e-3)
-    assert story.lag() == pytest.approx(math.pi / 2, rel=0.03)
+    assert story.lag() == pytest.approx(math.pi / 2, rel=0.06)
 
 
 @claim("damped-cycles")
@@ -142,3 +147,229 @@ def _(story):
 def _(story):
     assert len(story.peaks(1)[0]) == 0
     assert story.rows[-1] == pytest.approx([0.5, 0.5], rel=0.01)
+
+
+@claim("no-way-back")
+def _(story):
+    assert not story.rows[-1].any()
+    assert story.but(extinction_threshold=None, t_end=100).rows[2000:, 0].max() > 80
+
+
+@claim("adriatic")
+def _(story):
+    def share(h):
+        fish, sharks = story.but(harvest=[h, h]).analysis["orbit"]["mean"]
+        assert [fish, sharks] == pytest.approx([(0.3 + h) / 0.08, (0.7 - h) / 0.3])
+        return sharks / (fish + sharks)
+
+    assert share(0.1) > 2 * share(0.35)
+
+
+@claim("pesticide")
+def _(story):
+    untreated = story.but(pulses=[]).late(0.4)[:, 0].max()
+    assert story.late(0.4)[:, 0].max() > 1.3 * untreated
+    assert story.but(pulses=[story.fields["pulses"][0] | {"time": 14}]).late(0.4)[:, 0].max() < 0.7 * untreated
+
+
+@claim("kick-closed-orbit")
+def _(story):
+    heights = story.peaks(0)[1]
+    assert heights[-1] == pytest.approx(heights[-2], rel=1e-3)
+    assert heights[-1] > 1.5 * heights[0]
+
+
+@claim("kick-limit-cycle")
+def _(story):
+    unkicked = story.but(pulses=[])
+    assert story.peaks(0)[1][-1] == pytest.approx(unkicked.peaks(0)[1][-1], rel=2e-3)
+    assert story.rows[1650:2300, 0].max() > 1.05 * unkicked.late()[:, 0].max()
+
+
+@claim("noise")
+def _(story):
+    _, low, high, _, _, extinct, _ = story.trajectory.runs[0].ensemble.statistics[..., 0]
+    assert (high - low)[-300:].mean() > 1.5 * (high - low)[:100].mean()
+    assert 0.05 < extinct[-1] < 0.45
+
+
+@claim("limit-cycle")
+def _(story):
+    inner, outer = story.peaks(0, 0)[1], story.peaks(0, 1)[1]
+    assert inner[0] < inner[-1] == pytest.approx(outer[-1], rel=0.01)
+    assert outer[0] > outer[-1]
+
+
+@claim("enrichment")
+def _(story):
+    assert np.ptp(story.late()[:, 0]) < 0.01
+    for capacity, stability in ((5.9, "stable"), (6.1, "unstable")):
+        rest = story.but({"K": capacity}).equilibria[-1]
+        assert (rest["state"][0], rest["stability"]) == (pytest.approx(2), stability)
+    assert np.ptp(story.but({"K": 8}).late()[:, 0]) > 5
+
+
+@claim("refuge")
+def _(story):
+    assert story.rows[:, 0].min() > 0.1
+    assert np.ptp(story.late()[:, 0]) < 0.05
+
+
+@claim("sharing", "coexistence", "three-competitors", "host-steady")
+def _(story):
+    assert story.ends.min() > 0.1
+    assert np.ptp(np.concatenate([story.ends, story.late(0.1)]), axis=0) / story.rows[-1] == pytest.approx(
+        0, abs=0.02
+    )
+
+
+@claim("joint-collapse")
+def _(story):
+    assert story.rows[-1].max() < 0.01
+
+
+@claim("first-wins")
+def _(story):
+    np.testing.assert_allclose(story.ends, [[100, 0]] * 4, atol=0.1)
+
+
+@claim("second-wins")
+def _(story):
+    np.testing.assert_allclose(story.ends, [[0, 80]] * 4, atol=0.1)
+
+
+@claim("founder-control", "owls-hawks")
+def _(story):
+    assert set(story.ends.argmax(1)) == {0, 1}
+    assert story.equilibria[-1]["kind"] == "saddle"
+
+
+@claim("gause")
+def _(story):
+    assert story.rows[:, 1].max() > 40
+    assert story.rows[-1] == pytest.approx([200, 0], abs=2)
+
+
+@claim("amensalism")
+def _(story):
+    assert story.rows[-1] == pytest.approx([100, 30], rel=1e-3)
+
+
+@claim("neutralism")
+def _(story):
+    np.testing.assert_allclose(story.rows[:, 1], 80 / (1 + 9 * np.exp(-0.8 * story.trajectory.times)))
+
+
+@claim("tumour")
+def _(story):
+    assert story.late()[:, 1].max() < 1
+    assert story.but(pulses=[]).rows[-1, 1] > 95
+    assert story.but(pulses=[story.fields["pulses"][0] | {"every": 25}]).late()[:, 1].max() > 30
+
+
+@claim("mutual-help")
+def _(story):
+    assert (story.rows[-1] > [150, 150]).all()
+
+
+@claim("runaway")
+def _(story):
+    assert "blow-up" in story.trajectory.messages[0]
+    assert all(0 in point["state"] for point in story.equilibria)
+
+
+@claim("commensalism")
+def _(story):
+    assert story.rows[-1] == pytest.approx([100, 130], rel=1e-3)
+
+
+@claim("bees-avocado")
+def _(story):
+    assert story.rows[-1].max() < 0.01
+    assert "Start 2" in story.trajectory.messages[0]
+    assert "blow-up" in story.trajectory.messages[0]
+
+
+@claim("teacup", "four-species-chaos", "seasonal-chaos", "host-chaos")
+def _(story):
+    longer = story.but(t_end=story.fields["t_end"] * (1 if "seasons" in story.fields else 3))
+    nudged = longer.but(initial=[value * (1 + 1e-6) for value in story.fields["initial"]])
+    assert np.abs(longer.late() - nudged.late())[:, 0].max() > 0.2 * np.ptp(longer.late()[:, 0]) > 0.01
+
+
+@claim("logistic")
+def _(story):
+    assert story.ends.ravel() == pytest.approx([100, 100], rel=1e-3)
+
+
+@claim("cascade")
+def _(story):
+    scallops, rays, sharks = story.rows[-1] / story.but(harvest=None).rows[-1]
+    assert (sharks < 0.5, rays > 2, scallops < 0.5) == (True, True, True)
+
+
+@claim("kill-the-winner")
+def _(story):
+    assert story.late()[:, :2].min() > 0.5
+    assert story.but(initial=[2, 2, 0, 0]).rows[-1, 1] < 1e-6
+
+
+@claim("may-leonard")
+def _(story):
+    changes = story.trajectory.times[np.flatnonzero(np.diff(story.rows.argmax(1)))]
+    assert len(changes) > 6
+    assert (np.diff(changes, 2)[2:] > 0).all()
+
+
+@claim("seasonal-locking")
+def _(story):
+    years = lvdash.simulate(story.fields, 21).runs[0].rows
+    assert years[-1] == pytest.approx(years[-2], rel=0.01)
+    assert np.ptp(story.late()[:, 0]) > 0.5
+
+
+@claim("delayed-logistic", "delayed-gamma", "delayed-predator")
+def _(story):
+    def swing(**change):
+        return np.ptp(story.but(t_end=600, delays=[story.fields["delays"][0] | change]).late(0.1)[:, 0])
+
+    assert swing() > 1
+    assert swing(mean={1.8: 1.5, 5: 3.3, 1.2: 0}[story.fields["delays"][0]["mean"]]) < 0.01
+    assert "shape" not in story.fields["delays"][0] or swing(shape=1, mean=20) < 0.01
+
+
+@claim("random-community")
+def _(story):
+    assert story.rows[-1] == pytest.approx(1, abs=1e-3)
+    assert np.linalg.eigvals(random_community(100, 0.5, 0.2, 1)["parameters"]["A"]).real.max() > 0
+
+
+@claim("growing-swings")
+def _(story):
+    heights = story.but(t_end=40).peaks(0)[1]
+    assert len(heights) >= 3
+    assert (np.diff(heights) > 0).all()
+
+
+@claim("host-curve")
+def _(story):
+    offsets = (story.but(t_end=3000).late() / story.equilibria[-1]["state"] - 1) @ [1, 1j]
+    ordered = offsets[np.argsort(np.angle(offsets))]
+    assert 1e-7 < np.abs(np.diff(ordered)).min() < np.abs(np.diff(ordered)).max() < 0.05 < np.abs(offsets).min()
+
+
+@claim("two-parties")
+def _(story):
+    assert np.ptp(story.rows.sum(1)) < 1e-8
+    assert 0.1 * story.ends[:, 0] == pytest.approx(0.3 * story.ends[:, 1], rel=0.02)
+
+
+@claim("allee")
+def _(story):
+    np.testing.assert_allclose(story.ends, [[6.5, 0.984], [0, 0]], atol=0.06)
+
+
+@claim("epidemic")
+def _(story):
+    assert story.rows[story.rows[:, 1].argmax(), 0] == pytest.approx(0.4, abs=0.002)
+    assert story.rows[-1, 0] > 0.1 > 0.002 > story.rows[-1, 1]

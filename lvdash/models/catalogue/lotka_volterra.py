@@ -86,6 +86,49 @@ CLASSIC = Model(
             {"initial": [80, 10], "t_end": 150},
             view={"log": True},
         ),
+        Preset(
+            "no-way-back",
+            "The same, with extinction",
+            "Once a hundredth of an animal counts as none, the prey are lost in the first trough and the predators starve.",
+            {"initial": [80, 10], "t_end": 30, "extinction_threshold": 0.01},
+            view={"log": True},
+        ),
+        Preset(
+            "adriatic",
+            "Fishing in the Adriatic",
+            "Drag both harvests down, as the war of 1914–18 did: less fishing means a larger share of sharks.",
+            {
+                "species": ["Food fish", "Sharks and rays"],
+                "parameters": _rates(0.7, 0.3, 0.3, 0.08),
+                "initial": [10, 1.3],
+                "t_end": 50,
+                "harvest": [0.35, 0.35],
+            },
+        ),
+        Preset(
+            "pesticide",
+            "The pesticide paradox",
+            "Sprayed while scarce, the pest comes back worse. Drag the dose's time to 14, near a peak, and it is tamed.",
+            {
+                "species": ["Pest", "Its enemy"],
+                "parameters": _rates(1, 1, 1, 1),
+                "initial": [2.5, 1],
+                "t_end": 40,
+                "pulses": [{"time": 17, "fraction": [0.6, 0.2]}],
+            },
+        ),
+        Preset(
+            "kick-closed-orbit",
+            "A kick to a closed orbit",
+            "After the kick at t = 30 the swings stay larger for good. Compare the kick to a limit cycle.",
+            {"initial": [6, 2.75], "t_end": 80, "pulses": [{"time": 30, "fraction": [0.3, 0.6]}]},
+        ),
+        Preset(
+            "noise",
+            "Good and bad years",
+            "Nothing pulls a disturbed orbit back, so the swings wander wider until some runs die out.",
+            {"initial": [5, 2.75], "t_end": 80, "noise": {"sigma": [0.12, 0.12]}, "extinction_threshold": 0.1},
+        ),
     ),
 )
 
@@ -112,7 +155,7 @@ SCALED = Model(
             "small-orbit",
             "A small orbit",
             "Close to the center the period is 2π/√α, and the predators lag by a quarter of it.",
-            {"initial": [1.05, 1]},
+            {"initial": [1.12, 1]},
         ),
     ),
 )

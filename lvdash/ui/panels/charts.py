@@ -3,19 +3,27 @@
 import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
+from markupsafe import Markup, escape
 
-from lvdash.figures.view import PHASE_PLANE, TIME_SERIES, VECTOR_FIELD
+from lvdash.figures.view import PHASE_PLANE, TIME_SERIES, VECTOR_FIELD, FigureId
+from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
+from lvdash.ui.regions import Region
 from lvdash.ui.state import Page
-from lvdash.ui.widgets import attributes, button, command, menu, switch
+from lvdash.ui.widgets import attributes, button, command, labelled, menu, select, slider, switch
 
 _BLANK = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}, "paper_bgcolor": "#0000"}}
 
 
 @action("figures")
-def add_start(page: Page, value: tuple[float, float]) -> Page:
-    """`value` is a point of the plane. Just outside an axis means on it."""
-    start = [float(f"{max(coordinate, 0.0):.6g}") for coordinate in value]
+def add_start(page: Page, value: tuple[FigureId, float, float]) -> Page:
+    """`value` is a point of a figure. Just outside an axis means on it; other species start as in the first run."""
+    figure, *point = value
+    start = list(page.scenario.initial)
+    if len(start) == 1:
+        point = point[figure == VECTOR_FIELD :]
+    for species, coordinate in zip(page.view.species(len(start))[:2], point, strict=False):
+        start[species] = float(f"{max(coordinate, 0.0):.6g}")
     return changed(page, more_initial=[*page.scenario.more_initial, start])
 
 
@@ -41,7 +49,7 @@ def _card(name: str, title: str, *tools: Component) -> Component:
     unzoom = button("Reset zoom", size="compact-xs", className="when-zoomed", **command("resetZoom", name))
     return html.Section(
         [
-            html.Header([html.H2(title), *tools, unzoom, menu(more, items)]),
+            html.Header([html.H2(id=f"{name}-title"), *tools, unzoom, menu(more, items)]),
             html.Div([graph(name), html.Canvas(className="overlay")], className="plot"),
         ],
         className=f"card figure {name}-card",
@@ -55,7 +63,7 @@ def layout() -> list[Component]:
         size="compact-xs",
         **command("play"),
     )
-    hint = html.Span("Click to start another orbit", className="hint when-one-start")
+    hint = html.Span("Click to start another orbit", className="hint when-one-start when-flat")
     clear = button(
         "Clear extra orbits", size="compact-xs", className="when-more-starts", **triggers(clear_starts)
     )
@@ -64,3 +72,45 @@ def layout() -> list[Component]:
         _card(PHASE_PLANE, "Phase plane", hint, clear),
         _card(VECTOR_FIELD, "Vector field"),
     ]
+
+
+def markup(page: Page) -> dict[str, Markup]:
+    """The figures' titles."""
+    shown, discrete = len(page.view.species(len(page.scenario.initial))), page.scenario.declaration.discrete
+    phase = ("Cobweb" if discrete else "Phase line", "Phase plane", "Phase space")[shown - 1]
+    titles = ("Time series", phase, "Slope field" if shown == 1 else "Vector field")
+    return {f"{name}-title": escape(title) for name, title in zip(ids.FIGURES, titles, strict=True)}
+
+
+def _axes(page: Page) -> list[Component]:
+    names, view = page.scenario.species, page.view
+    if len(names) < 3:
+        return []
+    species = [{"value": str(i), "label": name} for i, name in enumerate(names)]
+    chosen = [*view.species(len(names)), -1]
+    pickers = [
+        labelled(caption, select(f"view.{axis}", str(index), data, f"{caption} axis"))
+        for axis, caption, index, data in (
+            ("x", "First", chosen[0], species),
+            ("y", "Second", chosen[1], species),
+            ("z", "Third (3-D)", chosen[2], [{"value": "-1", "label": "None"}, *species]),
+        )
+    ]
+    turning = [
+        html.Div(
+            slider(f"view.{name}", getattr(view, name), (-top, top), [caption], caption, adapt=False),
+            className="no-box",
+        )
+        for name, caption, top in (("turn", "Turn", 180), ("tilt", "Tilt", 90))
+        if chosen[2] >= 0
+    ]
+    return [
+        html.H2("Axes of the planes"),
+        html.Div(pickers, className="boxes"),
+        html.Div(turning, className="boxes two"),
+    ]
+
+
+REGIONS = (
+    Region(ids.AXES, _axes, lambda page: (page.scenario.species, page.view.x, page.view.y, page.view.z)),
+)

@@ -1,35 +1,122 @@
-"""The typeset equations, and what the model assumes."""
+"""The typeset equations, what the model assumes, and the editor for equations of one's own."""
+
+from dataclasses import replace
 
 from dash import html
 from dash.development.base_component import Component
 from markupsafe import Markup
 
-from lvdash.prose.markup import tag
-from lvdash.prose.mathml import identifier, typeset
+from lvdash.models.expression import FUNCTIONS
+from lvdash.models.parser import settle
+from lvdash.models.tokens import EquationError
+from lvdash.models.typed import TYPED_MODEL, typed_model
+from lvdash.prose.markup import join, paragraphs, tag
+from lvdash.prose.mathml import community_equation, identifier, typeset
+from lvdash.scenario.checks import MODIFIERS
+from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
+from lvdash.scenario.species import with_species
 from lvdash.ui import ids
+from lvdash.ui.actions import action, changed, submits, triggers
+from lvdash.ui.regions import Region
+from lvdash.ui.state import Page
 from lvdash.ui.widgets import attributes, fold, region
+
+_HELP = (
+    "One line a species: x' = … or dx/dt = …, or next x = … for generations. f = … names a part to use again.",
+    "Write products as a x, a*x, βN·P or x(1 − x), and powers with ^. t is time. Every other name gets a slider.",
+    f"Functions: {', '.join(FUNCTIONS)}.",
+)
+
+
+@action("controls")
+def edit_equations(page: Page, value: None) -> Page:
+    text = page.scenario.declaration.text
+    if not text:
+        raise InputError("A community is edited in its matrix.")
+    return changed(page, model=TYPED_MODEL, equations=list(text)).with_view(preset="")
+
+
+@action("controls")
+def set_equations(page: Page, value: dict[str, str]) -> Page:
+    """Species and parameters that keep their names keep their values."""
+    old = page.scenario
+    if old.model != TYPED_MODEL:
+        raise InputError("Choose “Edit these equations” first.")
+    lines = tuple(value.get("text", "").rstrip().splitlines())
+    try:
+        names, readings = settle(lines, frozenset(old.parameters))
+        model = typed_model(lines, names)
+    except EquationError as error:
+        raise InputError(str(error), "equations", (error.line, error.place)) from None
+    before = old.declaration.symbols
+    sources = [before.index(symbol) if symbol in before else None for symbol in model.symbols]
+    fields = with_species(old.to_dict(), sources, start=1.0)
+    kept = [old.species[i] for i in sources if i is not None]
+    fields["species"] = [
+        old.species[i] if i is not None else f"{symbol} (new)" if symbol in kept else symbol
+        for symbol, i in zip(model.symbols, sources, strict=True)
+    ]
+    fields["parameters"] = {name: old.parameters.get(name, 1.0) for name in model.defaults}
+    dropped = [name for name in MODIFIERS if model.discrete and fields.get(name)]
+    if model.discrete:
+        fields |= dict.fromkeys(MODIFIERS) | {"t_end": min(max(round(old.t_end), 1), 1000)}
+    note = f"Generations have no {' or '.join(dropped)}, so that was removed." if dropped else ""
+    note = " ".join([*(text for text in readings if text not in model.equations.notes), note]).strip()
+    return replace(changed(page, **fields | {"equations": list(lines)}), note=note).with_view(zoom={})
+
+
+def _editor(page: Page) -> Markup:
+    scenario = page.scenario
+    if scenario.model != TYPED_MODEL:
+        edit = tag("button", "Edit these equations", class_="link", **triggers(edit_equations))
+        return edit if scenario.declaration.text else Markup()
+    area = tag(
+        "textarea", "\n" + "\n".join(scenario.equations), rows=str(min(len(scenario.equations) + 2, 9)),
+        spellcheck="false", autocapitalize="off", aria_label="Your equations", data_form="equations", data_field="text",
+    )  # fmt: skip
+    return join(
+        [
+            area,
+            tag("div", class_="message", role="alert", data_message="equations"),
+            tag("button", "Use these equations", class_="primary", **submits(set_equations, "equations")),
+            tag("details", tag("summary", "How to write them"), paragraphs(_HELP, "aside")),
+        ]
+    )
 
 
 def layout() -> Component:
     return html.Div(
         [
             region(ids.EQUATIONS, tabIndex=0, role="group", **attributes(aria_label="Equations")),
+            region(ids.EDITOR),
             fold("Assumptions and units", region(ids.ASSUMPTIONS)),
         ],
         className="equations",
     )
 
 
-def markup(scenario: Scenario) -> dict[str, Markup]:
+def typeset_model(scenario: Scenario) -> Markup:
     model = scenario.declaration
-    units = [
-        tag("li", tag("math", identifier(parameter.name)), f": {parameter.unit}")
-        for parameter in model.parameters
-        if parameter.unit
-    ]
-    assumptions = tag("ul", *(tag("li", text) for text in model.assumptions))
-    return {
-        ids.EQUATIONS: typeset(model.equations),
-        ids.ASSUMPTIONS: assumptions + tag("ul", *units, class_="units"),
+    added = {
+        "harvest −h x": scenario.harvest,
+        "seasons μ sin(νt) x": scenario.seasons,
+        "noise σ x dW": scenario.noise,
     }
+    terms = ", ".join(term for term, present in added.items() if present)
+    typed = typeset(model.equations) if model.text else community_equation()
+    return typed + paragraphs([f"Each rate also gets {terms}."] if terms else [], "aside")
+
+
+def _assumptions(page: Page) -> Markup:
+    model = page.scenario.declaration
+    units = [tag("li", tag("math", identifier(p.name)), f": {p.unit}") for p in model.parameters if p.unit]
+    assumptions = tag("ul", *(tag("li", text) for text in model.assumptions))
+    return assumptions + (tag("ul", *units, class_="units") if units else "")
+
+
+REGIONS = (
+    Region(ids.EQUATIONS, lambda page: typeset_model(page.scenario)),
+    Region(ids.EDITOR, _editor),
+    Region(ids.ASSUMPTIONS, _assumptions),
+)

@@ -9,7 +9,9 @@ from lvdash.models.catalogue import CATALOGUE, PRESETS
 from lvdash.prose.markup import tag
 from lvdash.scenario.errors import unknown
 from lvdash.scenario.validate import preset_scenario
+from lvdash.ui import ids
 from lvdash.ui.actions import action
+from lvdash.ui.regions import Region
 from lvdash.ui.state import Page, PageView
 from lvdash.ui.widgets import select
 
@@ -61,3 +63,6 @@ def notice(page: Page) -> Markup:
     if page.scenario != preset_scenario(preset.id):
         return tag("span", f"Changed from “{preset.name}”. Reset goes back.", class_="source")
     return tag("span", preset.notice, " ", tag("span", preset.source, class_="source"))
+
+
+REGIONS = (Region(ids.PICKERS, pickers, lambda page: page.view.preset, fresh=False),)

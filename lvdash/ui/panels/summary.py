@@ -8,7 +8,7 @@ from lvdash.analysis.fate import Fate
 from lvdash.figures.scene import Scene
 from lvdash.prose.markup import paragraphs
 from lvdash.prose.numbers import equilibria_table, orbit_table
-from lvdash.prose.sentence import sentence
+from lvdash.prose.sentence import noisy_sentence, sentence
 from lvdash.solvers.stepper import Outcome
 from lvdash.ui import ids
 from lvdash.ui.widgets import attributes, region
@@ -38,12 +38,19 @@ def warnings(scene: Scene) -> dict[str, Markup]:
     return {ids.WARNINGS: paragraphs(messages, "warning")}
 
 
+def is_open(scene: Scene, fate: Fate) -> bool:
+    """Whether a longer look might decide the fate."""
+    return fate.kind == "undetermined" and not scene.ensemble
+
+
+def headline_text(scene: Scene, fate: Fate) -> str:
+    return noisy_sentence(scene.scenario, scene.ensemble) if scene.ensemble else sentence(scene.scenario, fate)
+
+
 def verdicts(scene: Scene, fate: Fate, final: bool) -> dict[str, Markup]:
-    """Unless `final`, an undetermined fate is about to get a longer look."""
-    scenario = scene.trajectory.scenario
-    waiting = fate.kind == "undetermined" and not final
+    waiting = is_open(scene, fate) and not final
     return {
-        ids.SENTENCE: escape("Following the orbit further…" if waiting else sentence(scenario, fate)),
-        ids.EQUILIBRIA: equilibria_table(scenario, scene.equilibria),
-        ids.ORBIT: Markup() if waiting else orbit_table(scenario, scene.trajectory.runs[0], fate),
+        ids.SENTENCE: escape("Following the orbit further…" if waiting else headline_text(scene, fate)),
+        ids.EQUILIBRIA: equilibria_table(scene.scenario, scene.equilibria),
+        ids.ORBIT: Markup() if waiting else orbit_table(scene.scenario, scene.trajectory.runs[0], fate),
     }

@@ -11,9 +11,12 @@ from lvdash.prose.markup import species_class
 from lvdash.prose.mathml import name_parts
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
+from lvdash.ui import ids
 from lvdash.ui.actions import action, triggers
+from lvdash.ui.panels.community import is_community
+from lvdash.ui.regions import Region
 from lvdash.ui.state import MAX_PINS, Page
-from lvdash.ui.widgets import box, button, command, message, slider
+from lvdash.ui.widgets import box, button, command, labelled, message, slider
 
 
 def symbol(name: str) -> Component:
@@ -23,23 +26,22 @@ def symbol(name: str) -> Component:
 
 def _parameter(parameter: Parameter, value: float) -> Component:
     caption = [symbol(parameter.name), parameter.meaning]
-    label = f"{parameter.name}: {parameter.meaning}"
+    label = f"{parameter.name}: {parameter.meaning}".removesuffix(": ")
     return slider(f"parameters.{parameter.name}", value, parameter.slider, caption, label, parameter.unit)
 
 
-def _labelled(caption: str, control: Component, colour: str = "") -> Component:
-    return html.Label([html.Span(caption, className=f"caption {colour}", title=caption), control])
-
-
 def starts(scenario: Scenario) -> Component:
-    keys = [f"initial.{i}" for i in range(len(scenario.species))]
+    """A community's starts are in its matrix."""
+    names = () if is_community(scenario) else scenario.species
     boxes = [
-        _labelled(name, box(key, value, f"{name} at the start"), species_class(i))
-        for i, (key, name, value) in enumerate(zip(keys, scenario.species, scenario.initial, strict=True))
+        labelled(name, box(f"initial.{i}", scenario.initial[i], f"{name} at the start"), species_class(i))
+        for i, name in enumerate(names)
     ]
-    boxes.append(_labelled("Duration", box("t_end", scenario.t_end, "Duration")))
+    duration = "Generations" if scenario.declaration.discrete else "Duration"
+    boxes.append(labelled(duration, box("t_end", scenario.t_end, duration)))
+    messages = map(message, [*(f"initial.{i}" for i in range(len(names))), "t_end"])
     return html.Div(
-        [html.H2("Starting values"), html.Div(boxes, className="boxes"), *map(message, [*keys, "t_end"])]
+        [*([html.H2("Starting values")] if names else []), html.Div(boxes, className="boxes"), *messages]
     )
 
 
@@ -78,3 +80,6 @@ def buttons() -> Component:
         ],
         className="actions",
     )
+
+
+REGIONS = (Region(ids.CONTROLS, controls),)

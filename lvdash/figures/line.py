@@ -1,0 +1,85 @@
+"""What stands in for the two planes when there is one species: a phase line, and slopes over time."""
+
+import numpy as np
+
+from lvdash.figures import layers
+from lvdash.figures.axes import Axis
+from lvdash.figures.layers import Canvas
+from lvdash.figures.scene import Scene
+from lvdash.figures.theme import Figure, Trace, figure
+from lvdash.figures.time_series import lines, time_axis
+from lvdash.figures.view import PHASE_PLANE, VECTOR_FIELD
+from lvdash.models.types import Array
+
+_COBWEB_STEPS = 150
+
+
+def _rates(scene: Scene, x: Array, t: float = 0.0) -> Array:
+    rates = scene.dynamics.rates(t, x[None])[0]
+    return np.where(np.abs(rates) < 1e300, rates, np.nan)
+
+
+def phase_line(scene: Scene) -> Figure:
+    """The rate against the population; for a map, the next generation against this one."""
+    theme, window, discrete = scene.theme, scene.view.window(PHASE_PLANE), scene.dynamics.discrete
+    width, height = scene.view.size(PHASE_PLANE)
+    x = scene.population_axis(0, window.x, width)
+    levels = np.linspace(max(x.range[0], 0), max(x.range[1], 0), 240)
+    heights = _rates(scene, levels) + levels * discrete
+    low, high = np.nanmin([*heights, 0.0]), np.nanmax([*heights, 0.0])
+    low = max(low, -2 * high) if high > 0 else low
+    margin = 0.15 * (high - low) or 1.0
+    title = "Next generation" if discrete else "Rate of change"
+    canvas = Canvas(scene, (0, 0), x, Axis.chosen(title, window.y, (low - margin, high + margin), height))
+
+    def on_line(values: Array) -> Array:
+        return np.column_stack([values, values * discrete])
+
+    traces = [
+        canvas.scatter(on_line(levels[[0, -1]]), "lines", line=theme.stroke(theme.muted, 1.5)),
+        canvas.scatter(np.column_stack([levels, heights]), "lines", line=theme.line(0)),
+    ]
+    if discrete:
+        visits = np.repeat(scene.curves[0].values[:_COBWEB_STEPS, 0], 2)
+        web = np.column_stack([visits[:-1], visits[1:]])
+        traces.append(canvas.scatter(web, "lines", line=theme.stroke(theme.ink, 1)))
+    else:
+        spots = levels[12::24]
+        directions = np.column_stack([np.nan_to_num(_rates(scene, spots)), 0 * spots])
+        traces.append(canvas.arrows(on_line(spots), directions, 17, theme.ink, 2.2))
+        for curve in scene.curves:
+            sampled = layers.sample_orbit(canvas, curve, 2000 // len(scene.curves))
+            path = sampled.with_points(sampled.times, on_line(sampled.values[:, 0]))
+            traces.append(layers.orbit(canvas, path, theme.muted, 1, hover=scene.names[0] + " %{x:.4g}"))
+    traces += [
+        layers.starts(canvas, True, on_line(scene.starts[:, 0])),
+        *layers.equilibria(canvas, True, on_line),
+    ]
+    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption())
+
+
+def slope_field(scene: Scene) -> Figure:
+    theme, window = scene.theme, scene.view.window(VECTOR_FIELD)
+    width, height = scene.view.size(VECTOR_FIELD)
+    x, y = time_axis(scene, window.x, width), scene.population_axis(0, window.y, height)
+    canvas = Canvas(scene, (0, 0), x, y)
+    columns, rows = canvas.grid
+    times = x.range[0] + x.span * (np.arange(columns) + 0.5) / columns
+    levels = y.range[0] + y.span * (np.arange(rows) + 0.5) / rows
+    levels = levels[levels > 0]
+    seasonal = scene.scenario.dynamics()
+    slopes = np.concatenate([seasonal.rates(t, levels[None])[0] for t in times])
+    points = np.column_stack([np.repeat(times, len(levels)), np.tile(levels, columns)])
+    known = np.isfinite(slopes)
+    directions = np.column_stack([np.ones(known.sum()), slopes[known]])
+    rests = np.array([[(t, level) for t in (*x.range, np.nan)] for level in scene.rests[:60, 0]]).reshape(-1, 2)
+    traces: list[Trace] = [
+        canvas.arrows(points[known], directions, 15, theme.faint, 1.1),
+        canvas.scatter(
+            rests, "lines", name="equilibrium", line=theme.stroke(theme.muted, 1.5) | {"dash": "5px,4px"}
+        ),
+    ]
+    for curve in scene.curves:
+        traces += lines(scene, curve, x, y, 2, meta={"clock": "x"})
+    traces.append(layers.starts(canvas, False, np.column_stack([0 * scene.starts, scene.starts])))
+    return figure(scene.view, traces, x, y, caption=scene.field_caption(over_time=True))

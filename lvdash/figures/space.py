@@ -1,0 +1,78 @@
+"""Three species in a box that can be turned.
+
+The box is projected here, not by WebGL, so that it follows a drag, marks moments and saves as SVG like any
+other figure, on any classroom computer.
+"""
+
+from itertools import combinations, product
+
+import numpy as np
+
+from lvdash.figures import layers
+from lvdash.figures.axes import Axis
+from lvdash.figures.curve import Curve
+from lvdash.figures.layers import Canvas
+from lvdash.figures.scene import Scene
+from lvdash.figures.theme import Figure, figure
+from lvdash.figures.view import PHASE_PLANE
+from lvdash.models.types import Array
+from lvdash.scenario.numbers import rounded
+
+_CORNERS = np.array(list(product((0.0, 1.0), repeat=3)))
+_EDGES = np.array([(a, b, a * np.nan) for a, b in combinations(_CORNERS, 2) if np.abs(a - b).sum() == 1])
+
+
+def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
+    view, theme = scene.view, scene.theme
+    width, height = view.size(PHASE_PLANE)
+    values = np.concatenate([curve.values[:, species] for curve in scene.curves])
+    top = np.where(scene.tops[species] > 0, scene.tops[species], 1.0)
+    bottom = np.where((values.min(0) > top / 2) & (values.min(0) < 0.999 * top), values.min(0), 0.0)
+    turn, tilt = np.radians([view.turn, view.tilt])
+    across = [np.cos(turn), -np.sin(turn), 0]
+    up = [np.sin(turn) * np.sin(tilt), np.cos(turn) * np.sin(tilt), np.cos(tilt)]
+    camera = np.array([across, up]).T
+
+    def flat(unit: Array) -> Array:
+        return np.asarray((unit - 0.5) @ camera)
+
+    def seen(states: Array) -> Array:
+        return flat((np.minimum(states[:, species], 1e3 * top) - bottom) / (top - bottom))
+
+    tall = float(np.abs(up).sum())
+    reach = max(0.85, 0.62 * width / height)
+    x, y = Axis("", (-reach, reach), width + 50), Axis("", (-0.5 * tall - 0.06, 0.5 * tall + 0.1), height + 35)
+    canvas = Canvas(scene, (0, 1), x, y)
+    traces = [canvas.scatter(flat(_EDGES.reshape(-1, 3)), "lines", line=theme.stroke(theme.faint, 0.6))]
+    for k, i in enumerate(species):
+        edge = flat(np.outer([0, 1], np.eye(3)[k]))
+        name = f"{scene.names[i]} {rounded(bottom[k], 2)} to {rounded(top[k], 2)}"
+        font = {"color": theme.colour(i), "size": 14 * theme.scale, "weight": 700}
+        traces += [
+            canvas.scatter(edge, "lines", name=name, line=theme.line(i)),
+            canvas.scatter(
+                edge[1:] + 0.08 * (edge[1] - edge[0]), "text", text=[scene.symbols[i]], textfont=font
+            ),
+        ]
+
+    def sampled(curve: Curve) -> Curve:
+        return layers.sample_orbit(
+            canvas, curve.with_points(curve.times, seen(curve.values)), 9000 // len(scene.curves)
+        )
+
+    traces += [
+        canvas.scatter(sampled(c).values, "lines", line=theme.stroke(theme.ink, 3), opacity=0.18)
+        for c in scene.pinned
+    ]
+    traces += [
+        layers.orbit(canvas, sampled(stretch), theme.highlight, 8, hover="") for stretch in scene.zoomed_stretch
+    ]
+    traces += [layers.orbit(canvas, sampled(curve), theme.ink, 1, hover="") for curve in scene.curves]
+    traces.append(layers.starts(canvas, False, seen(scene.starts)))
+    result = figure(
+        view, traces, x, y, caption="Drag to turn", dragmode=False, meta={"turns": [view.turn, view.tilt]}
+    )
+    result["layout"]["margin"] |= {"l": 4, "b": 4}
+    for axis in ("xaxis", "yaxis"):
+        result["layout"][axis]["visible"] = False
+    return result

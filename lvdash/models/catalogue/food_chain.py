@@ -1,0 +1,43 @@
+"""Three levels, each eating the one below."""
+
+from lvdash.models.model import Model, Parameter, Preset, Species
+
+ORDER = 60
+
+MODELS = (
+    Model(
+        id="food-chain",
+        name="Food chain",
+        group="Many species",
+        species=(Species("x", "Plants", 0.76), Species("y", "Grazers", 0.16), Species("z", "Hunters", 9.9)),
+        text=(
+            "f = a1 x/(1 + b1 x)",
+            "g = a2 y/(1 + b2 y)",
+            "x' = x (1 - x) - f y",
+            "y' = f y - g z - d1 y",
+            "z' = g z - d2 z",
+        ),
+        parameters=(
+            Parameter("a1", "Grazer attack rate", "scaled", 5, (0, 8)),
+            Parameter("b1", "Grazer satiation", "scaled", 3, (1.5, 6.2)),
+            Parameter("a2", "Hunter attack rate", "scaled", 0.1, (0, 0.3)),
+            Parameter("b2", "Hunter satiation", "scaled", 2, (0, 5)),
+            Parameter("d1", "Grazer death rate", "scaled", 0.4, (0, 1)),
+            Parameter("d2", "Hunter death rate", "scaled", 0.01, (0, 0.03)),
+        ),
+        t_end=1500,
+        assumptions=(
+            "Plants grow logistically, in units of their carrying capacity.",
+            "Both consumers can only eat so fast, and the hunters live much more slowly than the grazers.",
+        ),
+        presets=(
+            Preset(
+                "teacup",
+                "Chaos in a teacup",
+                "The orbit winds down a cup and climbs its handle, never the same way twice.",
+                source="Hastings and Powell (1991).",
+                view={"z": 2, "log": True},
+            ),
+        ),
+    ),
+)

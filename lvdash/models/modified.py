@@ -1,0 +1,65 @@
+"""Harvest and seasons: extra per-capita rates on any continuous model."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from lvdash.models.dynamics import Coordinate, Dynamics
+from lvdash.models.types import Array, Kernel
+
+
+class Modified(Dynamics):
+    """Adds (amplitude_i sin(frequency t) - harvest_i) x_i to each rate."""
+
+    def __init__(self, base: Dynamics, harvest: Array, amplitude: Array, frequency: float) -> None:
+        self.base, self.harvest, self.amplitude, self.frequency = base, harvest, amplitude, frequency
+        self.multiplicative = base.multiplicative
+        self.autonomous = base.autonomous and not (amplitude.any() and frequency)
+        self.cost = base.cost + 0.4 + 0.1 * base.size
+
+    @cached_property
+    def affine(self) -> tuple[Array, Array] | None:
+        if not self.autonomous or not self.base.affine:
+            return None
+        r, matrix = self.base.affine
+        own = self.multiplicative
+        return r - self.harvest * own, matrix - np.diag(self.harvest * ~own)
+
+    @property
+    def magnitudes(self) -> Array:
+        return np.append(self.base.magnitudes, self.harvest)
+
+    def _extra(self, t: float, x: Array) -> tuple[Array, Array]:
+        """The added per-capita rates and which species are multiplicative, shaped to go with x."""
+        column = (-1, *[1] * (x.ndim - 1))
+        extra = self.amplitude * math.sin(self.frequency * t) - self.harvest
+        return extra.reshape(column), self.multiplicative.reshape(column).astype(float)
+
+    def growth(self, t: float, x: Array) -> Array:
+        extra, own = self._extra(t, x)
+        with np.errstate(all="ignore"):
+            return self.base.growth(t, x) + extra * np.where(own, 1.0, x)
+
+    def growth_jacobian(self, t: float, x: Array) -> Array:
+        extra, own = self._extra(t, x)
+        jacobian, diagonal = np.array(self.base.growth_jacobian(t, x)), np.arange(self.size)
+        jacobian[diagonal, diagonal] += extra * (1 - own)
+        return jacobian
+
+    def kernel(self, coordinates: tuple[Coordinate, ...]) -> Kernel:
+        base, frequency, sin = self.base.kernel(coordinates), self.frequency, math.sin
+        terms = [
+            (i, float(self.amplitude[i]), float(self.harvest[i]), coordinate is Coordinate.LOG)
+            for i, coordinate in enumerate(coordinates)
+            if coordinate is not Coordinate.ABSENT and (self.amplitude[i] or self.harvest[i])
+        ]
+
+        def rates(t: float, z: list[float]) -> list[float]:
+            slopes, season = base(t, z), sin(frequency * t)
+            for i, amplitude, harvest, logged in terms:
+                extra = amplitude * season - harvest
+                slopes[i] += extra if logged else extra * max(z[i], 0.0)
+            return slopes
+
+        return rates

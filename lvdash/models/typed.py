@@ -1,0 +1,24 @@
+"""A model made from a visitor's own equations."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from lvdash.models.catalogue import CATALOGUE
+from lvdash.models.model import Model, Parameter, Species
+from lvdash.models.parser import parse
+
+TYPED_MODEL = "custom"
+
+
+@lru_cache(maxsize=64)
+def typed_model(text: tuple[str, ...], declared: frozenset[str]) -> Model:
+    """Raises EquationError. `declared` are the names that have values."""
+    equations = parse(text, declared)
+    if text == CATALOGUE[TYPED_MODEL].text:
+        return CATALOGUE[TYPED_MODEL]
+    return replace(
+        CATALOGUE[TYPED_MODEL],
+        text=text,
+        species=tuple(Species(name, name, 1.0) for name in equations.species),
+        parameters=tuple(Parameter(name, "", "", 1.0, (0, 2), "any") for name in equations.parameters),
+    )

@@ -1,0 +1,40 @@
+"""Adding, removing and reordering species in a scenario's JSON form."""
+
+from collections.abc import Mapping, Sequence
+from itertools import count
+from typing import Any
+
+
+def with_species(
+    fields: Mapping[str, Any], sources: Sequence[int | None], start: float = 0.1
+) -> dict[str, Any]:
+    """Each entry of `sources` is a present species' index, or None for a new one that affects nobody."""
+
+    def pick(values: Sequence[Any], fresh: Any = 0.0) -> list[Any]:
+        return [fresh if i is None else values[i] for i in sources]
+
+    def within(part: Mapping[str, Any], *names: str) -> dict[str, Any]:
+        return {**part, **{name: pick(part[name]) for name in names if name in part}}
+
+    result = within(fields, "harvest")
+    free_names = (name for k in count(1) if (name := f"Species {k}") not in fields["species"])
+    result["species"] = [name or next(free_names) for name in pick(fields["species"], "")]
+    result["initial"] = pick(fields["initial"], start)
+    result["more_initial"] = [pick(other, start) for other in fields.get("more_initial", ())]
+    result["pulses"] = [within(pulse, "amount", "fraction") for pulse in fields.get("pulses", ())]
+    result |= {
+        part: within(fields[part], "amplitude", "sigma") for part in ("seasons", "noise") if part in fields
+    }
+    result["delays"] = [
+        delay | {end: sources.index(delay[end]) for end in ("target", "source")}
+        for delay in fields.get("delays", ())
+        if delay["target"] in sources and delay["source"] in sources
+    ]
+    if fields["model"] == "community":
+        r, matrix = fields["parameters"]["r"], fields["parameters"]["A"]
+        rows = [
+            [-float(j == k) for j in range(len(sources))] if i is None else pick(matrix[i])
+            for k, i in enumerate(sources)
+        ]
+        result["parameters"] = {"r": pick(r, 1.0), "A": [[value + 0.0 for value in row] for row in rows]}
+    return result

@@ -1,0 +1,175 @@
+"""The course of a continuous model through pulses, extinctions and delays, one smooth leg at a time.
+
+The integrator restarts at every edge of a dose and every echo of a lag: an adaptive step would otherwise jump
+over a short dose and report success.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from lvdash.models.dynamics import Coordinate
+from lvdash.models.types import Array, Kernel, Mask
+from lvdash.scenario.numbers import rounded
+from lvdash.scenario.schema import Scenario
+from lvdash.solvers.budget import Budget, BudgetSpent
+from lvdash.solvers.chart import TOLERANCE, Chart, log
+from lvdash.solvers.delays import Delayed
+from lvdash.solvers.floors import Floors
+from lvdash.solvers.memory import instant_dynamics
+from lvdash.solvers.schedule import Schedule, just_before
+from lvdash.solvers.stepper import NO_TIMES, Leg, Outcome, System, march
+
+_LEG_WORK = 400
+_DELAY_TOLERANCE = 1e-11
+"""The interpolated past is no better than this."""
+
+
+class Course:
+    """`time`, `logs` (ln x) and `extra` (the delays' variables) are the state, just after any dose."""
+
+    def __init__(
+        self, scenario: Scenario, start: Array, tolerance: float = TOLERANCE, exact: bool = True
+    ) -> None:
+        self.scenario, self.start = scenario, start
+        self.dynamics = instant_dynamics(scenario)
+        self.schedule = Schedule(scenario.doses, len(start))
+        self.delayed = Delayed(scenario, start, exact) if scenario.lags else None
+        self.history = self.delayed.history if self.delayed else None
+        self.tolerance = max(tolerance, _DELAY_TOLERANCE) if self.delayed else tolerance
+        self.threshold = scenario.extinction_threshold or 0.0
+        self.time, self.logs = 0.0, log(start)
+        self.extra = self.delayed.initial if self.delayed else np.empty(0)
+        self.outcome = Outcome.COMPLETE
+        self.notes: dict[int, str] = {}
+        self._arrive()
+
+    def _arrive(self) -> None:
+        """Apply the instant doses at this time, and the threshold."""
+        before = self.logs
+        self.logs = self.schedule.strike(self.time, before)
+        if self.threshold:
+            # A species with an inflow, or one being stocked, may be on its way up through the threshold.
+            exposed = (self.dynamics.multiplicative | (self.logs < before)) & (
+                self.schedule.removal(self.time) >= 0
+            )
+            self._lose(
+                exposed & (self.logs <= np.log(self.threshold)) & np.isfinite(self.logs), at_threshold=True
+            )
+
+    def _lose(self, species: Mask, at_threshold: bool) -> None:
+        self.logs = np.where(species, -np.inf, self.logs)
+        for i in np.flatnonzero(species).tolist():
+            name, when = self.scenario.species[i], rounded(self.time, 4)
+            if at_threshold:
+                self.notes.setdefault(i, f"{name} fell to the extinction threshold at t = {when}.")
+            elif not self.dynamics.multiplicative[i]:
+                reason = "A population cannot be negative, so it stays at zero until its rate turns positive."
+                self.notes.setdefault(i, f"{name} reached zero at t = {when}. {reason}")
+
+    def chart(self, removal: Array | None = None) -> Chart:
+        """A dose of a fixed amount has no factor x, so its species goes into plain coordinates."""
+        alive = np.isfinite(self.logs)
+        chart = Chart.around(self.dynamics, alive)
+        if removal is None or not removal.any():
+            return chart
+        dosed = (removal < 0) | ((removal > 0) & alive)
+        pairs = zip(dosed, chart.coordinates, strict=True)
+        return Chart(self.dynamics, tuple(Coordinate.PLAIN if plain else usual for plain, usual in pairs))
+
+    def state(self, chart: Chart) -> Array:
+        return np.append(chart.from_logs(self.logs), self.extra)
+
+    def system(self, chart: Chart) -> System:
+        typical = np.where(self.dynamics.multiplicative, np.exp(self.logs), self.start)
+        system = chart.system(typical, self.tolerance)
+        if not self.delayed:
+            return system
+        none = np.zeros(len(self.extra))
+        scale = max(np.abs(self.extra).max(initial=0), self.start.max(), 1e-250)
+        return System(
+            self.delayed.around(system.kernel, chart),
+            np.append(system.logged, none.astype(bool)),
+            np.append(system.rtol, none + self.tolerance),
+            np.append(system.atol, none + self.tolerance * scale / 10),
+            system.cost + self.delayed.cost,
+            self.delayed.max_step,
+            system.autonomous and not self.history,
+        )
+
+    def advance(
+        self,
+        end: float,
+        budget: Budget,
+        times: Array = NO_TIMES,
+        keep: Callable[[Chart, Leg], None] | None = None,
+    ) -> bool:
+        """Go on to `end`, giving each leg to `keep` with its rows of `times`. False if it stopped early."""
+        while self.time < end and self.outcome is Outcome.COMPLETE:
+            edge = self.schedule.next_edge(self.time)
+            stop = min(edge, self.history.next_kink(self.time)) if self.history else edge
+            stop = end if stop >= just_before(end) else stop
+            first, last = np.searchsorted(times, [just_before(self.time), just_before(stop)])
+            chart, leg = self._leg(stop, budget, np.maximum(times[first:last], self.time))
+            if keep:
+                keep(chart, leg)
+            if self.time >= just_before(edge):
+                self._arrive()
+                if self.history:
+                    self.history.jump(self.time)
+            if self.outcome is Outcome.COMPLETE and self.time < end:
+                try:
+                    budget.spend(_LEG_WORK + 5 * len(self.schedule.pulses))
+                except BudgetSpent:
+                    self.outcome = Outcome.BUDGET_SPENT
+        return self.outcome is Outcome.COMPLETE
+
+    def _leg(self, stop: float, budget: Budget, times: Array) -> tuple[Chart, Leg]:
+        removal = self.schedule.removal(self.time)
+        chart = self.chart(removal)
+        system, state = self.system(chart), self.state(chart)
+        if self.history:
+            self.history.begin(self.time, stop, chart.logged.tolist())
+        system = replace(system, kernel=_dosed(system.kernel, removal * chart.plain))
+        floors = Floors(chart, system, self.time, state, self.threshold)
+        system = replace(system, kernel=self._recorded(floors.kernel))
+        leg = march(system, self.time, state, stop, budget, times, floors.watch if floors else None)
+
+        n = len(self.logs)
+        self.time, self.logs, self.extra = leg.time, chart.logs(leg.state), leg.state[n:]
+        if self.history:
+            self.history.record(leg.time, leg.state.tolist(), leg.steps.slope[-1].tolist())
+        if leg.outcome is not Outcome.INTERRUPTED:
+            self.outcome = leg.outcome
+        elif floors.fallen is not None:
+            self._lose(np.arange(n) == floors.fallen, floors.at_threshold)
+            if self.history:
+                self.history.jump(self.time)
+        kept = (
+            np.searchsorted(times, just_before(leg.time)) if self.outcome is Outcome.COMPLETE else len(leg.rows)
+        )
+        return chart, replace(leg, rows=leg.rows[:kept])
+
+    def _recorded(self, kernel: Kernel) -> Kernel:
+        if not (history := self.history):
+            return kernel
+
+        def rates(t: float, z: list[float]) -> list[float]:
+            slopes = kernel(t, z)
+            history.record(t, z, slopes)
+            return slopes
+
+        return rates
+
+
+def _dosed(kernel: Kernel, removal: Array) -> Kernel:
+    doses = [(i, rate) for i, rate in enumerate(removal.tolist()) if rate]
+
+    def rates(t: float, z: list[float]) -> list[float]:
+        slopes = kernel(t, z)
+        for i, rate in doses:
+            slopes[i] -= rate
+        return slopes
+
+    return rates if doses else kernel

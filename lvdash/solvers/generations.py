@@ -1,0 +1,106 @@
+"""Models that go by generations."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from lvdash.models.codegen import FLOATS, Program, compile_nodes
+from lvdash.models.parser import Equations
+from lvdash.models.types import Array
+from lvdash.scenario.schema import Scenario
+from lvdash.solvers.budget import Budget, BudgetSpent
+from lvdash.solvers.stepper import CEILING, Outcome
+from lvdash.solvers.trajectory import Run
+
+_TINY = 1e-290
+"""Below this a float soon rounds to zero, and a population that should recover never would."""
+_LOWEST_LOG = -1e15
+
+
+def _bounded(function: Callable[..., Any]) -> Callable[..., Any]:
+    """mpmath has no largest number, so a huge argument would cost it unbounded time."""
+
+    def guarded(*args: Any) -> Any:
+        if any(abs(arg) > CEILING for arg in args):
+            raise OverflowError
+        result = function(*args)
+        if not isinstance(result, mpmath.mpf):
+            raise ValueError
+        return result
+
+    return guarded
+
+
+_WIDE = FLOATS | {name: _bounded(getattr(mpmath, name)) for name in FLOATS if hasattr(mpmath, name)}
+_WIDE |= {"pow": _bounded(mpmath.power), "number": mpmath.mpf}
+
+
+@lru_cache(maxsize=16)
+def _program(equations: Equations, wide: bool) -> Program:
+    return compile_nodes(equations.rights, equations.species, equations.parameters, _WIDE if wide else FLOATS)
+
+
+class Generations:
+    """Steps on floats, and on mpmath's numbers while a population is too small for floats."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        equations = scenario.declaration.equations
+        values = [scenario.parameters[name] for name in equations.parameters]
+        self._narrow = _program(equations, False).bind(*values)
+        self._wide = _program(equations, True).bind(*map(mpmath.mpf, values))
+        self._cost = 2 + len(equations.species) + 0.05 * _program(equations, False).operations
+        self.clamped: set[int] = set()
+        """The species that the equations have tried to make negative."""
+
+    def _next(self, generation: int, x: list[Any]) -> tuple[list[Any], float]:
+        if all(type(value) is float for value in x):
+            following = self._narrow(generation, x)
+            if all(new >= _TINY or new == old == 0 for new, old in zip(following, x, strict=True)):
+                return following, self._cost
+        following = self._wide(mpmath.mpf(generation), list(map(mpmath.mpf, x)))
+        self.clamped.update(i for i, value in enumerate(following) if value < 0)
+        following = [value if value > 0 and mpmath.mag(value) > _LOWEST_LOG else 0.0 for value in following]
+        return [value if 0 < value < _TINY else float(value) for value in following], 40 * self._cost
+
+    def run(self, start: list[Any], first: int, count: int, budget: Budget) -> tuple[list[list[Any]], Outcome]:
+        """The states from `start`, which is generation `first`, for `count` more generations."""
+        states, work = [start], 0.0
+        try:
+            for generation in range(first, first + count):
+                following, cost = self._next(generation, states[-1])
+                if not max(following) < CEILING:
+                    return states, Outcome.BLOW_UP
+                states.append(following)
+                if (work := work + cost) > 1000:
+                    budget.spend(work)
+                    work = 0.0
+        except OverflowError:
+            return states, Outcome.BLOW_UP
+        except (ArithmeticError, ValueError):
+            return states, Outcome.UNDEFINED
+        except BudgetSpent:
+            return states, Outcome.BUDGET_SPENT
+        budget.left -= work
+        return states, Outcome.COMPLETE
+
+
+def logs_of(states: list[list[Any]]) -> Array:
+    def ln(value: Any) -> float:
+        return -math.inf if not value else math.log(value) if type(value) is float else float(mpmath.log(value))
+
+    return np.array([list(map(ln, state)) for state in states])
+
+
+def solve_generations(scenario: Scenario, start: Array, budget: Budget) -> Run:
+    stepper = Generations(scenario)
+    states, outcome = stepper.run(start.tolist(), 0, int(scenario.t_end), budget)
+    notes = tuple(
+        f"The equations gave {scenario.species[i]} a negative value, which was taken as zero."
+        for i in sorted(stepper.clamped)
+    )
+    times = np.arange(len(states), dtype=float)
+    return Run(np.array(states, float), float(times[-1]), times, logs_of(states), outcome, notes)

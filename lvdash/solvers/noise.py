@@ -1,0 +1,174 @@
+"""Environmental noise: dx_i = f_i dt + sigma_i x_i dW_i (Ito), for many runs at once.
+
+Each step is split. The noise is applied exactly, as geometric Brownian motion, in two halves; between them the
+deterministic rates advance by a third-order Runge-Kutta method, in as many pieces as accuracy needs.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import expm
+
+from lvdash.models.dynamics import LOWEST_LOG
+from lvdash.models.types import Array
+from lvdash.scenario.schema import Noise, Scenario
+from lvdash.solvers.budget import Budget, BudgetSpent
+from lvdash.solvers.chart import log
+from lvdash.solvers.memory import instant_dynamics, linear_memory
+from lvdash.solvers.schedule import Schedule, just_before, take
+from lvdash.solvers.stepper import CEILING, Outcome
+from lvdash.solvers.trajectory import Ensemble, Run
+
+_FEWEST_STEPS = 1000
+_STEPS_PER_TIME_SCALE = 5
+_DRIFT_ERROR = 3e-3
+"""Of a second-order step, in ln x; the third-order step that is taken is better still."""
+_BLOCK = 200_000
+"""Numbers kept before they are reduced to statistics."""
+
+
+class _StuckError(Exception):
+    pass
+
+
+class _Runs:
+    """The state of all runs: `logs` has shape (n, runs)."""
+
+    def __init__(self, scenario: Scenario, noise: Noise, start: Array, budget: Budget) -> None:
+        self.dynamics, self.budget = instant_dynamics(scenario), budget
+        self.schedule = Schedule(scenario.doses, len(start))
+        self.memory = linear_memory(scenario, scenario.lags, 12)
+        self.sigma = np.array(noise.sigma)[:, None]
+        self.random = np.random.default_rng(noise.seed)
+        self.floor = math.log(scenario.extinction_threshold) if scenario.extinction_threshold else -math.inf
+        self.own = self.dynamics.multiplicative[:, None]
+        self.all_own = bool(self.own.all())
+        self.logs = np.repeat(log(start)[:, None], noise.runs, axis=1)
+        self.past = self.memory.resting @ np.exp(self.logs)
+        self.piece = math.inf
+        self.work = 45 + 3 * self.dynamics.cost + self.logs.size * (0.06 + self.dynamics.cost / len(start) / 60)
+        self.work += self.past.size * len(self.memory) / 2000
+        self._propagator = (0.0, self.memory.decay)
+
+    def strike(self, time: float) -> None:
+        before = self.logs
+        self.logs = self.schedule.strike(time, before)
+        self._cull(before, self.schedule.removal(time))
+
+    def _cull(self, before: Array, removal: Array) -> None:
+        if self.floor > -math.inf:
+            exposed = (self.own | (before > self.floor)) & (removal >= 0)[:, None]
+            self.logs = np.where(exposed & (self.logs <= self.floor), -np.inf, self.logs)
+
+    def step(self, time: float, h: float, removal: Array) -> None:
+        before = self.logs
+        shocks = self.sigma * math.sqrt(h / 2) * self.random.standard_normal((2, *before.shape))
+        shocks -= self.sigma**2 * h / 4
+        self.logs = before + shocks[0]
+        self._half_step(h / 2, removal)
+        self._drift(time, h)
+        self._half_step(h / 2, removal)
+        self.logs = self.logs + shocks[1]
+        if not self.logs.max() < math.log(CEILING):
+            raise _StuckError
+        self._cull(before, removal)
+
+    def _half_step(self, h: float, removal: Array) -> None:
+        if removal.any():
+            self.logs = take(self.logs, h * removal[:, None])
+        if self.memory:
+            if abs(self._propagator[0] - h) > 1e-9 * h:
+                self._propagator = (h, expm(self.memory.decay * h))
+                self.budget.spend(300 + len(self.memory) ** 3 / 1000)
+            rest = self.memory.resting @ np.exp(self.logs)
+            self.past = rest + self._propagator[1] @ (self.past - rest)
+
+    def _drift(self, time: float, h: float) -> None:
+        present = np.isfinite(self.logs)
+        moving, everyone = present | ~self.own, present.all() and self.all_own
+        recalled = self.memory.recall @ self.past if self.memory else 0.0
+
+        def slope(t: float, z: Array) -> Array:
+            x = np.exp(np.maximum(z, LOWEST_LOG))
+            if everyone:
+                return self.dynamics.growth(t, x) + recalled
+            x = np.where(self.own, x * present, np.maximum(z, 0.0))
+            return np.where(moving, self.dynamics.growth(t, x) + recalled, 0.0)
+
+        z = self.logs if self.all_own else np.where(self.own, self.logs, np.exp(self.logs))
+        scale = (
+            1.0 if self.all_own else np.where(self.own, 1.0, z.max(1, keepdims=True) + 1e-3 * z.max() + 1e-300)
+        )
+        left = h
+        while left > 1e-9 * h:
+            self.budget.spend(self.work)
+            dt = left / math.ceil(left / min(self.piece, left))
+            t = time + h - left
+            k1 = slope(t, z)
+            k2 = slope(t + dt / 2, z + dt / 2 * k1)
+            bend = (k1 - 2 * k2 + slope(t + dt, z + dt * (2 * k2 - k1))) / 6
+            error = dt * float(np.abs(bend / np.abs(scale)).max()) / _DRIFT_ERROR
+            if error <= 1:
+                z, left = z + dt * (k2 + bend), left - dt
+            elif dt < 1e-10 * h:
+                self.logs = z if self.all_own else np.where(self.own, z, log(z))
+                raise _StuckError
+            self.piece = (
+                dt * min(4.0, max(0.1, 0.8 / (error + 1e-9) ** (1 / 3))) if error < math.inf else dt / 10
+            )
+        self.logs = z if self.all_own else np.where(self.own, z, log(z))
+
+
+def _statistics(block: list[Array]) -> Array:
+    """Shape (7, times, n): median, 5%, 95%, mean, standard deviation, share extinct, and the first run."""
+    x = np.exp(np.array(block))
+    ordered, runs = np.sort(x, axis=2), x.shape[2]
+    ranks = np.array([0.5, 0.05, 0.95]) * (runs - 1)
+    below, above = ordered[..., np.floor(ranks).astype(int)], ordered[..., np.ceil(ranks).astype(int)]
+    quantiles = np.moveaxis(below + ranks % 1 * (above - below), 2, 0)
+    unit = np.maximum(ordered[..., -1:], 1e-300)
+    spread = (x / unit).std(2, ddof=min(1, runs - 1)) * unit[..., 0]
+    return np.array([*quantiles, x.mean(2), spread, np.isneginf(block).mean(2), x[..., 0]])
+
+
+def _step_length(scenario: Scenario, start: Array) -> float:
+    dynamics = scenario.dynamics()
+    slopes = np.nan_to_num(np.abs(dynamics.jacobian(0.0, start).diagonal()), posinf=0.0)
+    frequency = scenario.seasons.frequency if scenario.seasons and scenario.is_seasonal else 0.0
+    pace = max(slopes.max(), frequency, max(scenario.noise.sigma) ** 2 if scenario.noise else 0.0)
+    multiple = math.ceil(min(pace * scenario.t_end * _STEPS_PER_TIME_SCALE / _FEWEST_STEPS, 1e6))
+    return scenario.t_end / (_FEWEST_STEPS * max(1, multiple))
+
+
+def solve_noise(scenario: Scenario, noise: Noise, start: Array, times: Array, budget: Budget) -> Run:
+    runs, h, end = _Runs(scenario, noise, start, budget), _step_length(scenario, start), scenario.t_end
+    nodes, block, parts = [0.0], [runs.logs], []
+    time, outcome, edge = 0.0, Outcome.COMPLETE, 0.0
+    with np.errstate(all="ignore"):
+        try:
+            while True:
+                if time >= just_before(edge):
+                    runs.strike(time)
+                    nodes.append(time)
+                    block.append(runs.logs)
+                    edge, removal = runs.schedule.next_edge(time), runs.schedule.removal(time)
+                if time >= end:
+                    break
+                if len(block) * runs.logs.size > _BLOCK:
+                    parts.append(_statistics(block))
+                    block = []
+                following = min(edge, (math.floor(time / h + 1e-6) + 1) * h)
+                following = end if following >= just_before(end) else following
+                runs.step(time, following - time, removal)
+                time = following
+                nodes.append(time)
+                block.append(runs.logs)
+        except BudgetSpent:
+            outcome = Outcome.BUDGET_SPENT
+        except _StuckError:
+            outcome = Outcome.BLOW_UP if runs.logs.max() > np.log(1e4 * start.max()) else Outcome.UNDEFINED
+        statistics = np.concatenate([*parts, _statistics(block)] if block else parts, axis=1)
+    statistics[[0, 1, 2, 3, 6], 0] = start
+    ensemble = Ensemble(np.array(nodes), statistics, noise.runs)
+    rows = ensemble.at(times[times <= time])[0]
+    return Run(rows, time, ensemble.times, log(statistics[6]), outcome, ensemble=ensemble)

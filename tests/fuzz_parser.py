@@ -1,0 +1,52 @@
+"""Coverage-guided fuzzing of typed equations. Needs `pip install atheris`:
+
+python -m tests.fuzz_parser -max_total_time=60 -timeout=5
+"""
+
+import sys
+
+import atheris
+
+with atheris.instrument_imports(include=["lvdash.models", "lvdash.prose"]):
+    from lvdash.models.derived import EquationDynamics
+    from lvdash.models.parser import parse, settle
+    from lvdash.models.tokens import EquationError
+    from lvdash.prose.mathml import typeset
+
+import numpy as np
+
+PIECES = [
+    *"xyteaβπK_019.+-−*·/^()[]{},'=²₁ #√",
+    "\ny' = ",
+    "\nf = ",
+    "f",
+    "next ",
+    "exp(",
+    "max(",
+    "ln(",
+    "1e9",
+    "(t)",
+    "lambda",
+]
+
+
+def try_text(data):
+    text = "x' = " + "".join(
+        PIECES[byte] if byte < len(PIECES) else chr(byte * 7) if byte > 240 else PIECES[byte % len(PIECES)]
+        for byte in data
+    )
+    try:
+        names, _ = settle(tuple(text.split("\n")), frozenset())
+        equations = parse(tuple(text.split("\n")), names)
+    except EquationError:
+        return
+    assert "<math" in typeset(equations)
+    dynamics = EquationDynamics(equations, [0.5] * len(equations.parameters))
+    assert dynamics.jacobian(0.0, np.ones(dynamics.size)).shape == (dynamics.size,) * 2
+    # What was read once reads the same when its parameters have values.
+    assert set(equations.parameters) == names
+
+
+if __name__ == "__main__":
+    atheris.Setup(sys.argv, try_text)
+    atheris.Fuzz()

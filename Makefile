@@ -20,7 +20,7 @@ lint: .venv/test-ready
 
 system-packages:
 	@sh .ci/system-packages chromium:chromium,chromium-browser,google-chrome chromium-driver:chromedriver \
-		nginx-light:nginx
+		nginx-light:nginx redis-server:redis-server
 
 .venv/run-ready: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv

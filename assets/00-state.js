@@ -2,6 +2,7 @@
 // Dash loads these files in order of their names; they meet in `lvdash`.
 window.lvdash = {
   FIGURES: ["time-series", "phase-plane", "vector-field"],
+  SIDE_FIGURES: ["side-a", "side-b"],
 
   state: {
     scenario: null, // the last one that the server accepted

@@ -43,6 +43,7 @@
     outdated = false;
     const action = stage === "settled" ? actions[0] : undefined;
     const view = { ...state.view, ...lv.screen(), frozen: stage === "live" ? lv.frozenRanges() : {} };
+    state.sizes = view.sizes;
     const request = { scenario: state.scenario, edits: { ...state.edits }, action, view, stage };
     const reply = await send(request, PATIENCE[stage] * Math.min(2 ** failures, 8));
     failures = reply ? 0 : failures + 1;
@@ -55,7 +56,7 @@
     }
     if (action) actions.shift();
     if (reply.scenario) accept(request, reply);
-    if (stage === "live") reply.figures && lv.emit("frame", reply.figures);
+    if (stage === "live") reply.figures && lv.emit("frame", reply);
     // Figures for values that have changed again would only flicker.
     else if (!outdated && !actions.length) lv.emit("result", reply);
     return reply;
@@ -112,8 +113,12 @@
   };
 
   lv.edit = (key, value) => {
-    if (key.startsWith("view.")) state.view[key.slice("view.".length)] = value;
-    else state.edits[key] = value;
+    const [, setting] = key.match(/^view\.(.*)/) ?? [];
+    if (setting) {
+      // A setting such as `across` takes its dependants, `across_from` and `across_to`, with it.
+      for (const other in state.view) if (other.startsWith(`${setting}_`)) delete state.view[other];
+      state.view[setting] = value;
+    } else state.edits[key] = value;
     if (lv.held) lv.held.moved = true;
     lv.refresh();
   };

@@ -36,6 +36,7 @@
     shown.set(kind + key, value);
     if (key in PICKERS) return lv.act(PICKERS[key], value);
     if (kind === "slider") fillBoxes(key, String(value));
+    if (/^view\.(tab|tool|point)$/.test(key)) lv.SIDE_FIGURES.forEach((figure) => delete state.view.zoom[figure]);
     if (key === "view.log") delete state.view.zoom["time-series"]?.y;
     if (/^view\.[xyz]$/.test(key)) lv.FIGURES.slice(1).forEach((figure) => delete state.view.zoom[figure]);
     lv.edit(key, value);
@@ -134,7 +135,7 @@
     for (const key of reply.edited) {
       if (!Object.hasOwn(state.edits, key) && !lv.held) show("slider", key, lv.valueAt(key));
     }
-    for (const [key, value] of Object.entries(reply.view)) show("switch", `view.${key}`, value);
+    for (const [key, value] of Object.entries(reply.view)) show(key === "tab" ? "select" : "switch", `view.${key}`, value);
     showMarkup({ ...reply.markup, ...reply.controls });
     if (reply.acted) refusal = reply.refusal;
     if (reply.refusal) showRefusal(reply.refusal);
@@ -142,7 +143,7 @@
     for (const [name, on] of Object.entries(reply.flags)) lv.flag(name, on);
     lv.emit("synced");
   });
-  lv.on("result", ({ markup }) => showMarkup(markup));
+  for (const name of ["result", "frame"]) lv.on(name, ({ markup }) => showMarkup(markup));
 
   lv.commands.reset = () => lv.act("reset", state.origin);
   lv.commands.dismiss = () => lv.note("");

@@ -4,18 +4,18 @@
   const { state, commands } = lv;
   const MAX_SCENARIO_BYTES = 2e6; // as in scenario/limits.py
 
-  function save(blob, name) {
+  lv.save = (blob, name) => {
     const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name });
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-  }
+  };
 
   commands.download = async (kind) => {
     await lv.settled();
     try {
       const response = await lv.post(`download/${kind}`, { scenario: state.scenario, view: state.view });
       if (!response.ok) return lv.note(await lv.refusalOf(response));
-      save(await response.blob(), response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);
+      lv.save(await response.blob(), response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);
     } catch {
       lv.note("The download failed because the server cannot be reached. Try again in a moment.");
     }

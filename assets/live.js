@@ -3,7 +3,7 @@
 (() => {
   const lv = window.lvdash;
   const KEY_PAUSE = 300; // repeated presses of an arrow key count as one drag
-  let surfaces = null;
+  const surfaces = new Map();
   let releasing;
 
   lv.hold = () => {
@@ -31,7 +31,7 @@
 
   lv.frozenRanges = () =>
     Object.fromEntries(
-      lv.FIGURES.flatMap((id) => {
+      [...lv.FIGURES, ...lv.SIDE_FIGURES].flatMap((id) => {
         const { xaxis, yaxis } = lv.graphOf(id)?.layout ?? {};
         return xaxis?.range ? [[id, { x: xaxis.range, y: yaxis.range }]] : [];
       }),
@@ -39,7 +39,7 @@
 
   // Painting waits for the screen, so that the next request is already on its way.
   let newest = null;
-  lv.on("frame", (figures) => {
+  lv.on("frame", ({ figures }) => {
     newest = figures;
     requestAnimationFrame(() => {
       if (newest) lv.showFrame(newest);
@@ -49,15 +49,22 @@
   lv.on("result", () => (newest = null));
 
   lv.showFrame = (figures) => {
-    if (!surfaces) {
-      lv.flag("live", true);
-      surfaces = lv.FIGURES.map(lv.surfaceOf);
+    lv.flag("live", true);
+    for (const [id, { data }] of Object.entries(figures)) {
+      if (!surfaces.has(id)) {
+        surfaces.set(id, lv.surfaceOf(id));
+        lv.graphOf(id).classList.add("painted-over");
+      }
+      if (surfaces.get(id)) lv.paint(surfaces.get(id), data);
     }
-    lv.FIGURES.forEach((id, i) => surfaces[i] && lv.paint(surfaces[i], figures[id].data));
   };
 
   lv.on("drawn", () => {
-    surfaces = null;
+    for (const [id, surface] of surfaces) {
+      surface?.clear();
+      lv.graphOf(id).classList.remove("painted-over");
+    }
+    surfaces.clear();
     lv.flag("live", false);
   });
 })();

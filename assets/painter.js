@@ -84,7 +84,7 @@
     surface.clear();
     context.lineJoin = "bevel";
     for (const trace of traces) {
-      if (trace.type !== "scatter" && trace.type !== "quiver") continue;
+      if (trace.type === "heatmap" || trace.x[0] === null) continue;
       const x = Float64Array.from(lv.numbers(trace.x), surface.x);
       const y = Float64Array.from(lv.numbers(trace.y), surface.y);
       context.globalAlpha = trace.opacity ?? 1;

@@ -10,41 +10,74 @@
   lv.frameOf = (id) => {
     const graph = graphOf(id);
     const area = graph?.querySelector(".nsewdrag");
-    if (!area || !graph.data?.length) return null;
+    if (!area || !graph.data?.length || !graph.offsetWidth) return null;
     return { box: area.getBoundingClientRect(), x: graph.layout.xaxis, y: graph.layout.yaxis };
   };
 
   lv.screen = () => {
     const size = (id) => ["offsetWidth", "offsetHeight"].map((side) => document.querySelector(`.${id}-card .plot`)[side]);
     return {
-      sizes: Object.fromEntries(FIGURES.map((id) => [id, size(id)])),
+      sizes: Object.fromEntries([...FIGURES, ...lv.SIDE_FIGURES].map((id) => [id, size(id)])),
       touch: matchMedia("(pointer: coarse)").matches,
     };
   };
 
+  // Hands figures to Plotly, and calls `done` once it has drawn them, unless newer ones came meanwhile.
   let revision = 0;
-  lv.on("result", ({ figures }) => {
-    if (!figures) return;
-    const mine = ++revision;
-    lv.flag("drawing", true);
-    for (const id of FIGURES) {
-      figures[id].layout.meta = { ...figures[id].layout.meta, revision };
-      lv.setProps(id, { figure: figures[id] });
-      document.querySelector(`.${id}-card`).classList.toggle("zoomed", id in state.view.zoom);
+  const newest = {};
+  function draw(figures, done) {
+    const [mine, ids] = [++revision, Object.keys(figures)];
+    for (const id of ids) {
+      const { data, layout } = structuredClone(figures[id]);
+      newest[id] = mine;
+      lv.setProps(id, { figure: { data, layout: { ...layout, meta: { ...layout.meta, revision: mine } } } });
     }
     const check = () => {
-      if (mine !== revision) return;
-      if (!FIGURES.every((id) => graphOf(id)?.layout?.meta?.revision === mine)) return setTimeout(check, 10);
-      lv.flag("drawing", false);
-      lv.emit("drawn", figures);
+      if (ids.every((id) => newest[id] > mine)) return;
+      if (ids.every((id) => graphOf(id)?.layout?.meta?.revision >= mine)) done();
+      else setTimeout(check, 10);
     };
     check();
+  }
+
+  let pageFigures = {};
+  let jobFigures = {};
+  function showCards() {
+    for (const id of [...FIGURES, ...lv.SIDE_FIGURES]) {
+      const { classList } = document.querySelector(`.${id}-card`);
+      classList.toggle("shown", id in pageFigures || id in jobFigures);
+      classList.toggle("zoomed", id in state.view.zoom);
+    }
+  }
+
+  lv.on("result", ({ figures }) => {
+    if (!figures) return;
+    pageFigures = figures;
+    showCards();
+    lv.flag("drawing", true);
+    draw(figures, () => {
+      if (pageFigures !== figures) return;
+      lv.flag("drawing", false);
+      lv.emit("drawn", figures);
+    });
   });
+
+  lv.showJobFigures = (figures) => {
+    jobFigures = figures;
+    for (const id in figures) delete state.view.zoom[id];
+    showCards();
+    draw(figures, () => lv.emit("job-drawn"));
+  };
 
   function zoom(id, ranges) {
     if (ranges) state.view.zoom[id] = { ...state.view.zoom[id], ...ranges };
     else delete state.view.zoom[id];
-    lv.refresh();
+    if (!(id in jobFigures)) return lv.refresh();
+    // A job's figure is complete, so the server is not needed.
+    const { data, layout } = jobFigures[id];
+    const axis = (name) => ({ ...layout[`${name}axis`], range: state.view.zoom[id]?.[name] ?? layout[`${name}axis`].range });
+    showCards();
+    draw({ [id]: { data, layout: { ...layout, xaxis: axis("x"), yaxis: axis("y") } } }, () => lv.emit("job-drawn"));
   }
 
   window.dash_clientside.lvdash.zoomed = (change) => {
@@ -103,7 +136,7 @@
       if (near(firstTap)) {
         clearTimeout(firstTap.timer);
         firstTap = null;
-        return FIGURES.includes(tap.id) && zoom(tap.id, null);
+        return zoom(tap.id, null);
       }
       const along = ({ range: [low, high] }, fraction) => {
         const step = 10 ** Math.floor(Math.log10((high - low) / 300)); // no more digits than a pixel has
@@ -120,14 +153,21 @@
     true,
   );
   lv.on("tapped", ({ id, point }) => {
-    if (FIGURES.indexOf(id) > 0 && !graphOf(id).layout.meta.turns) lv.act("add_start", [id, ...point]);
+    if (graphOf(id).layout.meta.starts) lv.act("add_start", [id, ...point]);
   });
 
-  // Arrows and samples are made for the figures' size.
-  let width = innerWidth;
+  // Arrows and samples are made for a figure's size, so a large change needs new ones.
   let resizing;
-  window.addEventListener("resize", () => {
+  const resized = new ResizeObserver(() => {
     clearTimeout(resizing);
-    if (innerWidth !== width) resizing = setTimeout(() => ((width = innerWidth), lv.refresh()), 300);
+    resizing = setTimeout(() => {
+      const { sizes } = lv.screen();
+      const differs = (id) => sizes[id].some((now, k) => now && Math.abs(now - state.sizes[id][k]) > 0.15 * now);
+      if (Object.keys(pageFigures).some(differs)) lv.refresh();
+      else lv.emit("job-drawn");
+    }, 200);
+  });
+  lv.events.addEventListener("drawn", () => document.querySelectorAll(".plot").forEach((plot) => resized.observe(plot)), {
+    once: true,
   });
 })();

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import browser, compute, load
+from benchmarks import analyses, browser, compute, load
 
 ALL = {
     run.__name__: run
@@ -11,6 +11,7 @@ ALL = {
         compute.solve,
         compute.change,
         compute.community,
+        analyses.diagrams,
         load.lecture,
         load.capacity,
         load.memory,

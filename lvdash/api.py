@@ -13,7 +13,7 @@ from lvdash.scenario.validate import read_scenario
 if TYPE_CHECKING:
     from lvdash.solvers.trajectory import Trajectory
 
-__all__ = ["InputError", "Scenario", "analyze", "load", "simulate"]
+__all__ = ["InputError", "Scenario", "analyze", "load", "simulate", "sweep"]
 
 Source = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -48,3 +48,12 @@ def analyze(scenario: Source, fate: bool = True) -> dict[str, Any]:
     from lvdash.analysis.overview import analyze
 
     return analyze(load(scenario), fate).to_dict()
+
+
+def sweep(scenario: Source, parameter: str, low: float, high: float) -> dict[str, Any]:
+    """What `lvdash sweep` prints."""
+    from lvdash.analysis.knobs import find_knob
+    from lvdash.analysis.sweep import sweep
+
+    loaded = load(scenario)
+    return sweep(loaded, find_knob(loaded, parameter), low, high).to_dict()

@@ -1,15 +1,18 @@
 """The `lvdash` command. Results go to standard output, messages to standard error."""
 
 import argparse
-import json
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Any
 
+import orjson
+
 from lvdash import __version__, api
 from lvdash.scenario import limits
 from lvdash.scenario.errors import InputError
+from lvdash.scenario.numbers import read_number
 
 DONE, FAILED, REFUSED, STOPPED_EARLY = 0, 1, 2, 3
 
@@ -21,7 +24,12 @@ def _print(text: str) -> None:
 
 
 def _print_json(result: dict[str, Any]) -> int:
-    _print(json.dumps(result, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+    """Compact lists, one field a line."""
+    lines = (
+        f'  "{name}": {orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY).decode()}'
+        for name, value in result.items()
+    )
+    _print("{\n" + ",\n".join(lines) + "\n}\n")
     return DONE
 
 
@@ -50,6 +58,11 @@ def _analyze(args: argparse.Namespace) -> int:
     return _print_json(api.analyze(args.scenario))
 
 
+def _sweep(args: argparse.Namespace) -> int:
+    low, high = (read_number(text, "An end of --range") for text in args.range)
+    return _print_json(api.sweep(args.scenario, args.parameter, low, high))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="lvdash",
@@ -74,6 +87,12 @@ def _parser() -> argparse.ArgumentParser:
         "--points", type=int, default=limits.DEFAULT_POINTS, help="rows (default: %(default)s)"
     )
     command("analyze", _analyze, "print the equilibria and the orbit's fate as JSON")
+    sweep = command("sweep", _sweep, "print the bifurcations and branches over a range as JSON")
+    sweep.add_argument(
+        "--parameter", required=True, metavar="NAME", help="such as K, harvest.0, A.0.1 or delays.0.mean"
+    )
+    sweep.add_argument("--range", required=True, nargs=2, metavar=("LO", "HI"))
+    sweep._negative_number_matcher = re.compile(r"-[0-9.]")  # argparse would take -1e-3 for a flag
     return parser
 
 

@@ -48,7 +48,7 @@ def find_equilibria(scenario: Scenario, hints: Array, budget: Budget) -> Equilib
     """`hints`, shape (k, n), are states of interest, such as the starts and ends of runs."""
     dynamics = scenario.dynamics(seasons=False)
     if not dynamics.autonomous:
-        return Equilibria(caveat="The equations depend on time, so they have no fixed equilibria.")
+        return Equilibria(caveat=caveat_of(scenario))
     roots = find_roots(dynamics, hints, budget.share(0.6))
     points: list[Equilibrium] = []
     continuum, complete = False, roots.complete
@@ -64,27 +64,38 @@ def find_equilibria(scenario: Scenario, hints: Array, budget: Budget) -> Equilib
             continuum = True
         else:
             points.append(point)
+    return Equilibria(tuple(points[::-1]), continuum, complete, caveat_of(scenario))
+
+
+def caveat_of(scenario: Scenario) -> str:
+    model = scenario.declaration
+    if model.text and model.equations.uses_time:
+        return "The equations depend on time, so they have no fixed equilibria."
     left_out = {"seasons": scenario.is_seasonal, "pulses": scenario.doses, "noise": scenario.is_noisy}
     names = [name for name, active in left_out.items() if active]
-    caveat = f"These are the equilibria without {' or '.join(names)}." if names else ""
-    return Equilibria(tuple(points[::-1]), continuum, complete, caveat)
+    return f"These are the equilibria without {' or '.join(names)}." if names else ""
 
 
-def classify(scenario: Scenario, dynamics: Dynamics, state: Array) -> Equilibrium:
+def spectrum(scenario: Scenario, dynamics: Dynamics, state: Array) -> tuple[Array, Spectrum, Array]:
+    """(Jacobian, eigenvalues, how fast each mode grows), the fastest first. None, where they do not exist."""
     jacobian = dynamics.jacobian(0.0, state)
     if not np.isfinite(jacobian).all():
-        return Equilibrium(state, jacobian, np.empty(0, complex), "non-hyperbolic", "undetermined")
-    sizes = growth_sizes(dynamics, state[None])[0]
-    pace = np.where(dynamics.multiplicative, sizes, sizes / np.where(state > 0, state, np.inf)).max()
+        return jacobian, np.empty(0, complex), np.empty(0)
     eigenvalues = delayed_roots(scenario, state, jacobian) if scenario.lags else _eigenvalues(jacobian)
-    if not eigenvalues.size:
-        return Equilibrium(state, jacobian, eigenvalues, "non-hyperbolic", "undetermined")
-    pace = max(pace, np.abs(eigenvalues).max())
     if dynamics.discrete:
         jacobian, eigenvalues = jacobian + np.eye(len(state)), eigenvalues + 1
     growth = np.abs(eigenvalues) - 1 if dynamics.discrete else eigenvalues.real
     order = np.lexsort((-eigenvalues.imag, -growth))
-    eigenvalues, growth = eigenvalues[order], growth[order]
+    return jacobian, eigenvalues[order], growth[order]
+
+
+def classify(scenario: Scenario, dynamics: Dynamics, state: Array) -> Equilibrium:
+    jacobian, eigenvalues, growth = spectrum(scenario, dynamics, state)
+    if not eigenvalues.size:
+        return Equilibrium(state, jacobian, eigenvalues, "non-hyperbolic", "undetermined")
+    sizes = growth_sizes(dynamics, state[None])[0]
+    pace = np.where(dynamics.multiplicative, sizes, sizes / np.where(state > 0, state, np.inf)).max()
+    pace = max(pace, np.abs(eigenvalues).max())
 
     # A double root is only known to the square root of the rounding error, and its eigenvalue likewise.
     doubt = pace * (

@@ -11,7 +11,7 @@ from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
 
-ANALYSIS_WORK = 8_000_000
+ANALYSIS_WORK = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,15 @@ class Analysis:
                 "mean": listed(fate.mean),
                 "min": listed(fate.low),
                 "max": listed(fate.high),
+                "multiplier": fate.multiplier,
             },
             "lyapunov": fate.lyapunov,
+            "lyapunov_error": fate.lyapunov_error,
             "notes": self.equilibria.notes,
         }
 
 
-def analyze(scenario: Scenario, fate: bool = True) -> Analysis:
-    budget = Budget(ANALYSIS_WORK)
+def analyze(scenario: Scenario, fate: bool = True, budget: Budget | None = None) -> Analysis:
+    budget = budget or Budget(ANALYSIS_WORK)
     equilibria = find_equilibria(scenario, np.array(scenario.starts), budget.share(0.4))
     return Analysis(equilibria, find_fate(scenario, equilibria, budget) if fate else UNDETERMINED)

@@ -64,7 +64,7 @@ class Plane:
             growth = self._growth(points)
             return np.where(factor, np.where(points == 0, 0.0, points * growth), growth)
 
-    def _mesh(self, across: Array, up: Array) -> Array:
+    def mesh(self, across: Array, up: Array) -> Array:
         """Shape (2, len(up), len(across)), from fractions of the window."""
         low, size = self._corners
         mesh = np.empty((2, len(up), len(across)))
@@ -73,7 +73,7 @@ class Plane:
 
     def directions(self, columns: int, rows: int) -> tuple[Array, Array]:
         """Points on a grid, and the rates there, each of shape (2, k). Points at rest are left out."""
-        points = self._mesh((np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows)
+        points = self.mesh((np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows)
         points = points.reshape(2, -1)
         rates = self.rates(points)
         moving = np.isfinite(rates).all(0) & rates.any(0)
@@ -83,7 +83,7 @@ class Plane:
     def _samples(self) -> tuple[Array, Array]:
         # Extra lines close to the axes catch branches that hug them.
         fractions = np.concatenate([[1e-9, 1e-5, 1e-3, 5e-3], np.arange(1, _GRID + 1) / _GRID])
-        mesh = self._mesh(fractions, fractions)
+        mesh = self.mesh(fractions, fractions)
         return mesh, self._growth(mesh)
 
     def nullcline(self, which: int) -> Array:
@@ -101,7 +101,7 @@ class Plane:
 
     def _line(self, which: int) -> Array:
         """Where an affine growth crosses the edges of the window."""
-        corners = self._mesh(np.array([0.0, 1.0]), np.array([0.0, 1.0])).reshape(2, 4)[:, [0, 1, 3, 2, 0]]
+        corners = self.mesh(np.array([0.0, 1.0]), np.array([0.0, 1.0])).reshape(2, 4)[:, [0, 1, 3, 2, 0]]
         values = self._growth(corners)[which]
         signs = np.sign(values)
         edges = np.flatnonzero(signs[:-1] != signs[1:])

@@ -18,11 +18,11 @@ def _cell(value: float | str) -> str:
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[float | str]]) -> str:
-    """NaN becomes an empty cell."""
+    """NaN becomes an empty cell, and short rows are filled up with such."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
+    writer.writerows([*map(_cell, row), *[""] * (len(header) - len(row))] for row in rows)
     return text.getvalue()
 
 

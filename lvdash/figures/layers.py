@@ -217,7 +217,6 @@ def signs(canvas: Canvas, regions: Sequence[Region]) -> list[Trace]:
     """In each region, whether each species rises or falls."""
     scene = canvas.scene
     points = np.reshape([(region.x, region.y) for region in regions], (-1, 2))
-    halo = ", ".join([f"0 0 3px {scene.theme.paper}"] * 4)
     return [
         canvas.scatter(
             points,
@@ -228,7 +227,7 @@ def signs(canvas: Canvas, regions: Sequence[Region]) -> list[Trace]:
                 "color": scene.theme.colour(species),
                 "size": 15 * scene.theme.scale,
                 "weight": 700,
-                "shadow": halo,
+                "shadow": scene.theme.halo,
             },
         )
         for which, species in enumerate(canvas.pair)

@@ -55,7 +55,7 @@ def phase_line(scene: Scene) -> Figure:
         layers.starts(canvas, True, on_line(scene.starts[:, 0])),
         *layers.equilibria(canvas, True, on_line),
     ]
-    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption())
+    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption(), meta={"starts": True})
 
 
 def slope_field(scene: Scene) -> Figure:
@@ -82,4 +82,4 @@ def slope_field(scene: Scene) -> Figure:
     for curve in scene.curves:
         traces += lines(scene, curve, x, y, 2, meta={"clock": "x"})
     traces.append(layers.starts(canvas, False, np.column_stack([0 * scene.starts, scene.starts])))
-    return figure(scene.view, traces, x, y, caption=scene.field_caption(over_time=True))
+    return figure(scene.view, traces, x, y, caption=scene.field_caption(over_time=True), meta={"starts": True})

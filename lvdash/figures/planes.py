@@ -17,7 +17,7 @@ _MOST_IN_ALL = 12_000
 def plane_canvas(scene: Scene, name: FigureId) -> Canvas:
     first, second, *_ = scene.view.species(len(scene.names))
     window, (width, height) = scene.view.window(name), scene.view.size(name)
-    reach = 12 if name == VECTOR_FIELD and len(scene.names) == 2 else 2.5
+    reach = 12 if name != PHASE_PLANE and len(scene.names) == 2 else 2.5
     x, y = (
         scene.population_axis(first, window.x, width, reach),
         scene.population_axis(second, window.y, height, reach),
@@ -70,12 +70,12 @@ def planes(scene: Scene) -> tuple[Figure, Figure]:
     return _phase_plane(phase, orbits), _vector_field(field, orbits if alike else _orbits(field))
 
 
-def _plane(canvas: Canvas) -> Plane:
+def plane_of(canvas: Canvas) -> Plane:
     return Plane(canvas.scene.dynamics, canvas.pair, canvas.scene.starts[0], canvas.x.range, canvas.y.range)
 
 
 def _resting_curve(canvas: Canvas, legend: bool) -> list[Trace]:
-    scene, plane = canvas.scene, _plane(canvas)
+    scene, plane = canvas.scene, plane_of(canvas)
     if not scene.equilibria.continuum or len(scene.names) > 2 or plane.is_empty:
         return []
     line = scene.theme.stroke(scene.theme.faint, 7)
@@ -100,12 +100,12 @@ def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
     ]
     captions = [f"Projection from {len(scene.names)} species"] if len(scene.names) > 2 else []
     captions += ["One of the noisy runs"] if scene.ensemble else []
-    return figure(scene.view, traces, canvas.x, canvas.y, caption="; ".join(captions))
+    return figure(scene.view, traces, canvas.x, canvas.y, caption="; ".join(captions), meta={"starts": True})
 
 
 def _vector_field(canvas: Canvas, orbits: list[Curve]) -> Figure:
     """With more than two species this is a slice, which the orbits and equilibria do not lie in."""
-    scene, plane = canvas.scene, _plane(canvas)
+    scene, plane = canvas.scene, plane_of(canvas)
     traces = _resting_curve(canvas, legend=False) + (_highlight(canvas) if orbits else [])
     opacity = 0.5 if sum(len(orbit.times) for orbit in orbits) > 900 else 1
     traces += [layers.orbit(canvas, orbit, scene.theme.muted, 1.1, opacity=opacity) for orbit in orbits]
@@ -118,4 +118,4 @@ def _vector_field(canvas: Canvas, orbits: list[Curve]) -> Figure:
         ]
     traces.append(layers.starts(canvas, legend=False))
     traces += layers.equilibria(canvas, legend=False) if orbits else []
-    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption())
+    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption(), meta={"starts": True})

@@ -4,8 +4,11 @@ import html
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from lvdash.figures.axes import Axis
-from lvdash.figures.view import View
+from lvdash.figures.view import Look
+from lvdash.models.types import Array
 
 Trace = dict[str, Any]
 Figure = dict[str, Any]
@@ -27,6 +30,11 @@ class Theme:
     dose: str
     scale: float = 1.0
 
+    @property
+    def halo(self) -> str:
+        """A text shadow that keeps a label readable over lines."""
+        return ", ".join([f"0 0 3px {self.paper}"] * 4)
+
     def colour(self, species: int) -> str:
         return self.species[species % len(self.species)]
 
@@ -45,7 +53,7 @@ LIGHT = Theme(
 )  # fmt: skip
 
 
-def theme_for(view: View) -> Theme:
+def theme_for(view: Look) -> Theme:
     return LIGHT
 
 
@@ -58,7 +66,32 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({', '.join(map(str, bytes.fromhex(colour[1:])))}, {opacity})"
 
 
-def figure(view: View, traces: list[Trace], x: Axis, y: Axis, caption: str = "", **layout: Any) -> Figure:
+def cells(
+    x: Array, y: Array, codes: Array, names: list[str], colours: list[str], hover: bool = False
+) -> list[Trace]:
+    """A grid coloured by category, with a legend entry for each. NaN is left blank."""
+    steps = [[(k + side) / len(colours), colour] for k, colour in enumerate(colours) for side in (0, 1)]
+    grid = {
+        "type": "heatmap", "x": x.tolist(), "y": y.tolist(), "z": np.where(np.isnan(codes), None, codes).tolist(),  # type: ignore[call-overload]
+        "zmin": -0.5, "zmax": len(colours) - 0.5, "colorscale": steps, "showscale": False, "hoverinfo": "skip",
+    }  # fmt: skip
+    if hover:
+        grid |= {"hoverinfo": "text", "text": np.array(names)[codes.astype(int)].tolist()}
+    keys = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": [None],
+            "y": [None],
+            "name": name,
+            "marker": {"symbol": "square", "size": 13, "color": colour},
+        }
+        for name, colour in zip(names, colours, strict=True)
+    ]
+    return [grid, *keys]
+
+
+def figure(view: Look, traces: list[Trace], x: Axis, y: Axis, caption: str = "", **layout: Any) -> Figure:
     theme = theme_for(view)
     size = 12 * theme.scale
 
@@ -72,6 +105,7 @@ def figure(view: View, traces: list[Trace], x: Axis, y: Axis, caption: str = "",
             "exponentformat": "power",
             "minexponent": 4,
             "showspikes": False,
+            **({"dtick": 1} if axis.log and 1.5 < axis.span < 6 else {}),
             "automargin": True,
         }
 

@@ -4,10 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-FigureId = Literal["time-series", "phase-plane", "vector-field"]
+FigureId = Literal["time-series", "phase-plane", "vector-field", "side-a", "side-b"]
 TIME_SERIES: FigureId = "time-series"
 PHASE_PLANE: FigureId = "phase-plane"
 VECTOR_FIELD: FigureId = "vector-field"
+SIDE_A: FigureId = "side-a"
+SIDE_B: FigureId = "side-b"
 
 _Bound = Annotated[float, Field(ge=-1e305, le=1e305)]
 _Pixels = Annotated[float, Field(ge=0, le=20_000)]
@@ -20,9 +22,15 @@ class Window(BaseModel):
     y: tuple[_Bound, _Bound] | None = None
 
 
-class View(BaseModel):
+class Look(BaseModel):
+    """What every figure needs to know of the screen."""
+
     model_config = ConfigDict(frozen=True)
 
+    touch: bool = False
+
+
+class View(Look):
     log: bool = False
     x: int = 0
     y: int = 1
@@ -34,10 +42,15 @@ class View(BaseModel):
     frozen: dict[FigureId, Window] = {}
     """The ranges on screen, which hold still while a slider is dragged."""
     sizes: dict[FigureId, tuple[_Pixels, _Pixels]] = {}
-    touch: bool = False
+
+    @property
+    def look(self) -> Look:
+        return Look.model_validate(self.model_dump(include=set(Look.model_fields)))
 
     def species(self, count: int) -> list[int]:
         """The two or three different species on the axes, out of `count`; one if there is no other."""
+        if count <= 2:
+            return list(range(count))
         wanted = [i for i in (self.x, self.y, 0, 1) if 0 <= i < count]
         pair = list(dict.fromkeys(wanted))[:2]
         return [*pair, self.z] if 0 <= self.z < count and self.z not in pair else pair

@@ -50,6 +50,8 @@ class Model:
     t_end: float
     assumptions: tuple[str, ...]
     presets: tuple[Preset, ...]
+    telling: tuple[str, ...] = ()
+    """The parameters that an analysis varies unless told otherwise."""
 
     @property
     def equations(self) -> Equations:

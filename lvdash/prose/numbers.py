@@ -72,7 +72,7 @@ def _formula(invariant: Invariant, symbols: list[str]) -> str:
     return "H = " + " ".join(terms).removeprefix("+ ")
 
 
-def orbit_table(scenario: Scenario, run: Run, fate: Fate) -> Markup:
+def fate_rows(scenario: Scenario, fate: Fate) -> list[tuple[str, str]]:
     names = scenario.species
 
     def each(*columns: Array) -> str:
@@ -89,6 +89,17 @@ def orbit_table(scenario: Scenario, run: Run, fate: Fate) -> Markup:
         rows.append(("Time averages", each(fate.mean)))
     if fate.kind != "equilibrium" and fate.low is not None and fate.high is not None:
         rows.append(("Range", each(fate.low, fate.high)))
+    if fate.kind == "limit cycle" and fate.multiplier is not None:
+        unresolved = fate.multiplier < 1e-4
+        rows.append(("Floquet multiplier", "below 1e−4" if unresolved else rounded(fate.multiplier)))
+    if fate.lyapunov is not None and fate.kind != "closed orbit":
+        error = f" ± {rounded(fate.lyapunov_error, 1)}" if fate.lyapunov_error else ""
+        rows.append(("Lyapunov exponent", rounded(fate.lyapunov) + error))
+    return rows
+
+
+def orbit_table(scenario: Scenario, run: Run, fate: Fate) -> Markup:
+    rows = fate_rows(scenario, fate)
     if run.drift is not None and (invariant := find_invariant(scenario.dynamics())):
         level = rounded(float(invariant.at(run.path_logs[0])), 6)
         rows.append(("Conserved", f"{_formula(invariant, scenario.declaration.symbols)} = {level}"))

@@ -19,13 +19,17 @@ class BudgetSpent(Exception):  # noqa: N818 - an expected outcome, not an error
 
 
 class Budget:
-    def __init__(self, work: float, parent: "Budget | None" = None) -> None:
-        self.left = work
-        self._parent = parent
+    def __init__(
+        self, work: float, parent: "Budget | None" = None, progress: Callable[[float], None] | None = None
+    ) -> None:
+        self.left = self._whole = work
+        self._parent, self._progress = parent, progress
 
     def spend(self, work: float) -> None:
         """Raises BudgetSpent once nothing is left."""
         self.left -= work
+        if self._progress:
+            self._progress(1 - max(self.left, 0) / self._whole)
         if self._parent:
             self._parent.spend(work)
         elif listener := on_work.get():

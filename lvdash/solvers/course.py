@@ -30,12 +30,18 @@ class Course:
     """`time`, `logs` (ln x) and `extra` (the delays' variables) are the state, just after any dose."""
 
     def __init__(
-        self, scenario: Scenario, start: Array, tolerance: float = TOLERANCE, exact: bool = True
+        self,
+        scenario: Scenario,
+        start: Array,
+        tolerance: float = TOLERANCE,
+        exact: bool = True,
+        coarse: bool = False,
     ) -> None:
+        """`exact` and `coarse` choose how delays are followed; see `Delayed`."""
         self.scenario, self.start = scenario, start
         self.dynamics = instant_dynamics(scenario)
         self.schedule = Schedule(scenario.doses, len(start))
-        self.delayed = Delayed(scenario, start, exact) if scenario.lags else None
+        self.delayed = Delayed(scenario, start, exact, coarse) if scenario.lags else None
         self.history = self.delayed.history if self.delayed else None
         self.tolerance = max(tolerance, _DELAY_TOLERANCE) if self.delayed else tolerance
         self.threshold = scenario.extinction_threshold or 0.0

@@ -8,19 +8,24 @@ from lvdash.models.types import Array, Kernel
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.chart import Chart
 from lvdash.solvers.history import History
-from lvdash.solvers.memory import linear_memory, span
+from lvdash.solvers.memory import LEGENDRE_TERMS, linear_memory, span
 
 
 class Delayed:
     """The state gains extra variables: the memory's, then a running mean for each uniform kernel.
 
     If `exact`, fixed and uniform kernels look into the run's history. Otherwise they join the linear memory,
-    which makes the whole an ordinary system whose state can be copied and perturbed.
+    which makes the whole an ordinary system whose state can be copied and perturbed. A `coarse` memory is
+    good to the pixel only.
     """
 
-    def __init__(self, scenario: Scenario, start: Array, exact: bool) -> None:
+    def __init__(self, scenario: Scenario, start: Array, exact: bool, coarse: bool) -> None:
         looked_up = [delay for delay in scenario.lags if exact and not delay.shape]
-        self.memory = linear_memory(scenario, [delay for delay in scenario.lags if delay not in looked_up])
+        self.memory = linear_memory(
+            scenario,
+            [delay for delay in scenario.lags if delay not in looked_up],
+            9 if coarse else LEGENDRE_TERMS,
+        )
         matrix = scenario.parameters["A"]
         self._terms = [
             (d.target, d.source, matrix[d.target][d.source], span(d), d.kernel == "uniform") for d in looked_up

@@ -55,6 +55,8 @@ class Generations:
         self._cost = 2 + len(equations.species) + 0.05 * _program(equations, False).operations
         self.clamped: set[int] = set()
         """The species that the equations have tried to make negative."""
+        self.flushed = False
+        """Whether a population has become too small even for mpmath's numbers, and so zero."""
 
     def _next(self, generation: int, x: list[Any]) -> tuple[list[Any], float]:
         if all(type(value) is float for value in x):
@@ -63,6 +65,7 @@ class Generations:
                 return following, self._cost
         following = self._wide(mpmath.mpf(generation), list(map(mpmath.mpf, x)))
         self.clamped.update(i for i, value in enumerate(following) if value < 0)
+        self.flushed |= any(value > 0 and mpmath.mag(value) <= _LOWEST_LOG for value in following)
         following = [value if value > 0 and mpmath.mag(value) > _LOWEST_LOG else 0.0 for value in following]
         return [value if 0 < value < _TINY else float(value) for value in following], 40 * self._cost
 

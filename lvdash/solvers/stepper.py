@@ -215,7 +215,7 @@ def _diagnosis(system: System, steps: Steps) -> Outcome:
     rising = steps.slope[-1, top] > 0 and steps.t[-1] > 0
     return (
         Outcome.BLOW_UP
-        if height > 600 or (rising and (height > earlier + 0.05 or height > 20))
+        if height > 600 or (rising and (height > earlier + 0.05 or height > 14))
         else Outcome.UNDEFINED
     )
 

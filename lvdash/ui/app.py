@@ -5,6 +5,7 @@ from pathlib import Path
 from dash import ALL, ClientsideFunction, Dash, Input, _dash_renderer
 
 from lvdash.ui import hosting, ids
+from lvdash.ui.jobs import wiring
 from lvdash.ui.layout import page_layout
 from lvdash.ui.routes import api
 
@@ -36,8 +37,9 @@ def _wire(app: Dash) -> None:
     report("start", Input(ids.BOOT, "data"), at_start=True)
     for kind, prop in (("slider", "value"), ("select", "value"), ("switch", "checked")):
         report("controlChanged", Input({"kind": kind, "key": ALL}, prop))
-    for figure in ids.FIGURES:
+    for figure in (*ids.FIGURES, *ids.SIDE_FIGURES):
         report("zoomed", Input(figure, "relayoutData"))
+    for figure in ids.FIGURES:
         report("hovered", Input(figure, "hoverData"))
 
 
@@ -58,4 +60,5 @@ def create_app() -> Dash:
     app.server.register_blueprint(api, url_prefix=app.config.routes_pathname_prefix)
     hosting.prepare(app)
     _wire(app)
+    wiring.connect(app)
     return app

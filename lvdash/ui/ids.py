@@ -1,8 +1,9 @@
 """The ids of the page's fixed parts. assets/*.js and the browser tests know them too."""
 
-from lvdash.figures.view import PHASE_PLANE, TIME_SERIES, VECTOR_FIELD
+from lvdash.figures.view import PHASE_PLANE, SIDE_A, SIDE_B, TIME_SERIES, VECTOR_FIELD
 
 FIGURES = (TIME_SERIES, PHASE_PLANE, VECTOR_FIELD)
+SIDE_FIGURES = (SIDE_A, SIDE_B)
 
 BOOT = "boot"
 PICKERS = "pickers"
@@ -17,6 +18,13 @@ MODIFIERS = "modifiers"
 KERNELS = "kernels"
 ADDERS = "adders"
 AXES = "axes"
+SIDE_CONTROLS = "side-controls"
+SIDE_TEXT = "side-text"
+JOB_REQUEST = "job-request"
+JOB_DONE = "job-done"
+JOB_STATUS = "job-status"
+JOB_PROGRESS = "job-progress"
+JOB_TEXT = "job-text"
 NOTICE = "notice"
 NOTE = "note"
 OFFLINE = "offline"

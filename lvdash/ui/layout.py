@@ -5,9 +5,11 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from lvdash.figures.theme import FONT
-from lvdash.ui import ids
+from lvdash.ui import ids, side
 from lvdash.ui.panels import charts, community, equations, files, modifiers, summary, values
-from lvdash.ui.widgets import attributes, button, command, region
+from lvdash.ui.widgets import attributes, button, command, region, segments
+
+_TABS = {"explore": "Explore", "analyse": "Analyse"}
 
 
 def _banners() -> Component:
@@ -51,9 +53,14 @@ def page_layout() -> Component:
     return dmc.MantineProvider(
         [
             dcc.Store(id=ids.BOOT, data=True),
-            html.Header([brand, files.toolbar()], className="top"),
+            dcc.Store(id=ids.JOB_REQUEST),
+            dcc.Store(id=ids.JOB_DONE),
+            html.Header(
+                [brand, html.Nav(segments("view.tab", "explore", _TABS, "View")), files.toolbar()],
+                className="top",
+            ),
             _banners(),
-            html.Main([sidebar, results]),
+            html.Main([sidebar, results, side.layout()]),
             region(ids.TOAST, role="status"),
         ],
         theme={"fontFamily": FONT, "primaryColor": "indigo", "primaryShade": 7, "defaultRadius": "sm"},

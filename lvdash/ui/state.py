@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, NonNegativeInt, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt, ValidationError
 
 from lvdash.figures.view import View
 from lvdash.scenario.schema import Scenario
 
 MAX_PINS = 3
+_Text = Annotated[str, BeforeValidator(lambda text: str(text)[:120])]
 
 
 class PageView(View):
@@ -21,6 +22,19 @@ class PageView(View):
     rows: NonNegativeInt = 0
     columns: NonNegativeInt = 0
     """Where the visible part of a large matrix starts."""
+    tab: Literal["explore", "analyse"] = "explore"
+    tool: Literal["linear", "geometry", "fate", "bifurcation", "regimes"] = "linear"
+    point: int = -1
+    """Which equilibrium is linearised; by default the one with the most species."""
+    shown: int = 0
+    """The species on a bifurcation diagram."""
+    across: _Text = ""
+    across_from: _Text = ""
+    across_to: _Text = ""
+    up: _Text = ""
+    up_from: _Text = ""
+    up_to: _Text = ""
+    """The paths that an analysis varies, and their ranges as typed. Empty means the usual."""
     drawn: dict[str, int] = {}
     """A checksum of the make-up of each region that the browser has."""
 
@@ -42,8 +56,26 @@ class PageView(View):
         return view
 
 
-_IN_LINKS = ("preset", "log", "x", "y", "z", "turn", "tilt")
-_LASTING = {"sizes", "touch", "pinned"}
+_IN_LINKS = (
+    "preset",
+    "log",
+    "x",
+    "y",
+    "z",
+    "turn",
+    "tilt",
+    "tab",
+    "tool",
+    "point",
+    "shown",
+    "across",
+    "across_from",
+    "across_to",
+    "up",
+    "up_from",
+    "up_to",
+)
+_LASTING = {"sizes", "touch", "pinned", "tab", "tool"}
 
 
 class Action(BaseModel):

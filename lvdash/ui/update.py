@@ -2,32 +2,24 @@
 
 from typing import Any
 
-import numpy as np
-
-from lvdash.analysis.equilibria import find_equilibria
-from lvdash.analysis.fate import find_fate
 from lvdash.figures.planes import planes
-from lvdash.figures.scene import Scene
 from lvdash.figures.time_series import time_series
 from lvdash.scenario.edits import apply_edits
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.links import to_link
 from lvdash.scenario.validate import read_scenario
-from lvdash.solvers.budget import RUN_WORK, Budget
-from lvdash.solvers.simulate import simulate
 from lvdash.ui import ids
 from lvdash.ui.actions import Reach, perform
-from lvdash.ui.panels import charts, community, equations, files, modifiers, pickers, summary, values
-from lvdash.ui.pins import pinned_curves, with_fitting_pins
-from lvdash.ui.regions import outdated
+from lvdash.ui.jobs.work import key_of
+from lvdash.ui.panels import analyse, charts, community, equations, files, modifiers, pickers, summary, values
+from lvdash.ui.pins import with_fitting_pins
+from lvdash.ui.regions import Region, outdated
+from lvdash.ui.scenes import patient_fate, quick_fate, scene_of
+from lvdash.ui.side import Side
 from lvdash.ui.state import Page, Request
 
-_WORK = {
-    # stage: (the runs, the equilibria, the fate)
-    "live": (RUN_WORK / 4, 60_000, 0),
-    "settled": (RUN_WORK, 150_000, 25_000),
-    "patient": (RUN_WORK, 150_000, 1_200_000),
-}
+_VIEWS = {"analyse": analyse}
+"""Each has side(scene, page, moving), controls(page, scene) and makeup(page, scene)."""
 _REGIONS = [
     region for panel in (pickers, equations, community, values, modifiers, charts) for region in panel.REGIONS
 ]
@@ -41,14 +33,6 @@ def current_page(request: Request) -> tuple[Page, dict[str, str]]:
     return Page(scenario, request.view), errors
 
 
-def scene_of(page: Page, stage: str = "settled") -> Scene:
-    scenario, (run_work, rest_work, _) = page.scenario, _WORK[stage]
-    trajectory = simulate(scenario, 2, Budget(run_work), rough=stage == "live")
-    hints = np.array([np.exp(trajectory.runs[0].path_logs[-1]), *scenario.starts])
-    equilibria = find_equilibria(scenario, hints, Budget(rest_work))
-    return Scene(trajectory, scenario.dynamics(seasons=False), equilibria, page.view, pinned_curves(page))
-
-
 def update(request: Request) -> dict[str, Any]:
     page, errors = current_page(request)
     reach: Reach | None = None
@@ -60,25 +44,34 @@ def update(request: Request) -> dict[str, Any]:
             refusal = {"message": str(error), "path": error.path, "place": error.place}
     page = with_fitting_pins(page)
 
-    scene, scenario = scene_of(page, request.stage), page.scenario
-    reply: dict[str, Any] = {}
-    if request.stage != "patient":
-        reply["figures"] = dict(zip(ids.FIGURES, (time_series(scene), *planes(scene)), strict=True))
-    if request.stage == "live":
-        return reply
-
-    fate = find_fate(scenario, scene.equilibria, Budget(_WORK[request.stage][2]), scene.trajectory.runs[0])
-    reply["markup"] = summary.verdicts(scene, fate, final=request.stage == "patient")
+    scenario, moving = page.scenario, request.stage == "live"
+    scene = scene_of(page, moving)
     if request.stage == "patient":
+        return {"markup": summary.verdicts(scene, patient_fate(scene), final=True)}
+    view = _VIEWS.get(page.view.tab)
+    side = view.side(scene, page, moving) if view else Side()
+    figures = dict(zip(ids.FIGURES, (time_series(scene), *planes(scene)), strict=True)) | side.figures
+    reply: dict[str, Any] = {
+        "figures": figures,
+        "markup": {ids.SIDE_TEXT: side.markup} if side.figures or not moving else {},
+    }
+    if moving:
         return reply
 
-    reply["markup"] |= summary.warnings(scene) | {ids.NOTICE: pickers.notice(page)}
-    reply["markup"] |= community.markup(scenario) | modifiers.markup(scenario) | charts.markup(page)
+    fate = quick_fate(scene)
+    reply["markup"] |= summary.verdicts(scene, fate, final=False) | summary.warnings(scene)
+    reply["markup"] |= {ids.NOTICE: pickers.notice(page)} | charts.markup(page)
+    reply["markup"] |= community.markup(scenario) | modifiers.markup(scenario)
+    side_controls = Region(
+        ids.SIDE_CONTROLS,
+        lambda page: view.controls(page, scene) if view else [],
+        lambda page: view and (page.view.tab, view.makeup(page, scene)),
+    )
     rebuilt = reach in ("controls", "everything")
     before, after = request.view.model_dump(), page.view.model_dump()
     return (
         reply
-        | outdated(_REGIONS, page, rebuilt)
+        | outdated([*_REGIONS, side_controls], page, rebuilt)
         | {
             "scenario": scenario.to_dict(),
             "view": {name: value for name, value in after.items() if value != before[name]},
@@ -88,7 +81,11 @@ def update(request: Request) -> dict[str, Any]:
             "note": page.note,
             "reach": reach,
             "undecided": summary.is_open(scene, fate),
+            "job": side.job and {"key": key_of(side.job), "job": side.job.model_dump(mode="json")},
+            "csv": side.csv,
             "flags": {
+                "has-side": bool(view),
+                **{f"tab-{name}": name == page.view.tab for name in _VIEWS},
                 "ready": True,
                 "more-starts": bool(scenario.more_initial),
                 "pinned": bool(page.view.pinned),

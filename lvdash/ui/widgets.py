@@ -122,6 +122,19 @@ def select(key: str, value: str | None, data: list[Any], label: str, **more: Any
     )
 
 
+def segments(key: str, value: str, choices: dict[str, str], label: str, **more: Any) -> Component:
+    data = [{"value": name, "label": text} for name, text in choices.items()]
+    return dmc.SegmentedControl(
+        id=ids.control("select", key),
+        value=value,
+        data=data,
+        size="xs",
+        transitionDuration=0,
+        **attributes(aria_label=label),
+        **more,
+    )
+
+
 def switch(key: str, label: str, checked: bool = False) -> Component:
     return dmc.Switch(id=ids.control("switch", key), label=label, checked=checked, size="xs")
 

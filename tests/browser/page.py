@@ -69,6 +69,10 @@ class Page:
         until(lambda: self.js("return document.body.matches('.ready:not(.busy, .drawing, .live)')"))
         return self
 
+    def finish_job(self):
+        until(lambda: not self.js("return document.body.matches('.working')"), 90)
+        return self.settle(0.5)
+
     def find(self, selector):
         return until(lambda: self.driver.find_elements(By.CSS_SELECTOR, selector))[0]
 

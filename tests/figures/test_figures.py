@@ -70,3 +70,14 @@ def test_names_stay_text():
 def test_controls_and_figures_share_their_colours():
     css = (Path(__file__).parents[2] / "assets/theme.css").read_text()
     assert tuple(re.findall(r"--species-\d: (#\w+)", css))[:8] == LIGHT.species
+
+
+@pytest.mark.parametrize("tool", ["linear", "geometry"])
+@pytest.mark.parametrize(
+    "preset",
+    [name for name, (model, _) in PRESETS.items() if name in (model.presets[0].id, model.presets[-1].id)],
+)
+def test_the_analyse_view_answers_for_every_model(preset, tool):
+    reply = ask(action={"name": "choose_preset", "value": preset}, view={"tab": "analyse", "tool": tool})
+    assert reply["markup"]["side-text"]
+    assert all(go.Figure(figure).data for name, figure in reply["figures"].items() if name.startswith("side"))

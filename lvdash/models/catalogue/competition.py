@@ -15,6 +15,7 @@ def _effects(a12: float, a21: float, **fields: Any) -> dict[str, Any]:
 
 COMPETITION = Model(
     id="competition",
+    telling=("a12", "a21"),
     name="Competition",
     group="Competition",
     species=(Species("x", "Species 1", 10), Species("y", "Species 2", 8)),

@@ -7,6 +7,7 @@ ORDER = 60
 MODELS = (
     Model(
         id="food-chain",
+        telling=("b1", "d2"),
         name="Food chain",
         group="Many species",
         species=(Species("x", "Plants", 0.76), Species("y", "Grazers", 0.16), Species("z", "Hunters", 9.9)),

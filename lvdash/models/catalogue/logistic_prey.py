@@ -12,6 +12,7 @@ _ASSUMPTIONS = (
 
 LOGISTIC = Model(
     id="logistic-prey",
+    telling=("K", "d"),
     name="Logistic prey",
     group="Predator and prey",
     species=(Species("x", "Prey", 10), Species("y", "Predators", 5)),
@@ -42,6 +43,7 @@ LOGISTIC = Model(
 
 SCALED = Model(
     id="logistic-prey-scaled",
+    telling=("eta", "alpha"),
     name="Logistic prey, scaled",
     group="Predator and prey",
     species=(Species("u", "Prey", 0.3), Species("v", "Predators", 0.3)),

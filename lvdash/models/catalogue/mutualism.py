@@ -6,6 +6,7 @@ ORDER = 50
 
 MUTUALISM = Model(
     id="mutualism",
+    telling=("a12", "a21"),
     name="Mutualism",
     group="Mutualism",
     species=(Species("x", "Species 1", 5), Species("y", "Species 2", 5)),

@@ -35,6 +35,7 @@ NICHOLSON_BAILEY = Model(
 
 CROWDED = Model(
     id="host-parasitoid",
+    telling=("K", "r"),
     name="Host–parasitoid with crowding",
     group="Separate generations",
     species=_SPECIES,

@@ -25,6 +25,7 @@ def _parameters(attack_unit: str) -> tuple[Parameter, ...]:
 
 ROSENZWEIG_MACARTHUR = Model(
     id="rosenzweig-macarthur",
+    telling=("K", "m"),
     name="Rosenzweig–MacArthur",
     group="Predator and prey",
     species=_SPECIES,
@@ -61,6 +62,7 @@ ROSENZWEIG_MACARTHUR = Model(
 
 HOLLING_III = Model(
     id="holling-iii",
+    telling=("K", "m"),
     name="Holling type III",
     group="Predator and prey",
     species=_SPECIES,
@@ -80,6 +82,7 @@ HOLLING_III = Model(
 
 RATIO_DEPENDENT = Model(
     id="ratio-dependent",
+    telling=("a", "m"),
     name="Ratio-dependent",
     group="Predator and prey",
     species=_SPECIES,

@@ -37,7 +37,7 @@ def graph(name: str) -> Component:
     return dcc.Graph(id=name, figure=_BLANK, config=config, responsive=True, clear_on_unhover=True)
 
 
-def _card(name: str, title: str, *tools: Component) -> Component:
+def card(name: str, title: str, *tools: Component) -> Component:
     items = [
         dmc.MenuItem("Zoom in", **command("zoomIn", name)),
         dmc.MenuItem("Zoom out", **command("zoomOut", name)),
@@ -68,9 +68,9 @@ def layout() -> list[Component]:
         "Clear extra orbits", size="compact-xs", className="when-more-starts", **triggers(clear_starts)
     )
     return [
-        _card(TIME_SERIES, "Time series", switch("view.log", "Log axis"), play),
-        _card(PHASE_PLANE, "Phase plane", hint, clear),
-        _card(VECTOR_FIELD, "Vector field"),
+        card(TIME_SERIES, "Time series", switch("view.log", "Log axis"), play),
+        card(PHASE_PLANE, "Phase plane", hint, clear),
+        card(VECTOR_FIELD, "Vector field"),
     ]
 
 

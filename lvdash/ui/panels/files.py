@@ -15,7 +15,9 @@ from lvdash.scenario.files import from_json, to_json
 from lvdash.scenario.links import from_link
 from lvdash.solvers.simulate import simulate
 from lvdash.ui.actions import action
+from lvdash.ui.panels import analyse
 from lvdash.ui.panels.pickers import preset_page
+from lvdash.ui.scenes import scene_of
 from lvdash.ui.state import Page, PageView
 from lvdash.ui.widgets import button, command, menu
 
@@ -29,6 +31,10 @@ class Download:
 
 DOWNLOADS = {
     "csv": Download(".csv", "text/csv", lambda page: trajectory_csv(simulate(page.scenario))),
+    "equilibria": Download(
+        "-equilibria.csv", "text/csv", lambda page: analyse.linearisation_csv(scene_of(page))
+    ),
+    "geometry": Download("-geometry.csv", "text/csv", lambda page: analyse.geometry_csv(scene_of(page))),
     "scenario": Download(".json", "application/json", lambda page: to_json(page.scenario)),
 }
 

@@ -1,0 +1,33 @@
+"""Long work, timed as a job does it: computation, figure, text and CSV."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from benchmarks.report import Row, medians
+from lvdash.ui.jobs.tasks import Job, perform
+
+
+def _timed(what: str, seconds: float, **job: Any) -> Row:
+    (took,) = medians(lambda: perform(Job.model_validate(job), lambda share: None), rounds=3)
+    return Row(what, f"{took / 1e3:.2f} s", f"{seconds:g} s", took <= 1e3 * seconds)
+
+
+def _spans(**ranges: tuple[float, float]) -> list[dict[str, Any]]:
+    return [{"path": name, "low": low, "high": high} for name, (low, high) in ranges.items()]
+
+
+def diagrams() -> Iterator[Row]:
+    scenario = {"model": "rosenzweig-macarthur"}
+    yield _timed(
+        "Rosenzweig–MacArthur bifurcation diagram",
+        2,
+        kind="bifurcation",
+        scenario=scenario,
+        spans=_spans(K=(0.5, 15)),
+        species=[0],
+    )
+    for model, spans in (
+        ("competition", _spans(a12=(0, 2.5), a21=(0, 2.5))),
+        ("logistic-prey-scaled", _spans(eta=(0.05, 1.6), alpha=(0, 2))),
+    ):
+        yield _timed(f"60 × 60 regime map, {model}", 3, kind="regimes", scenario={"model": model}, spans=spans)

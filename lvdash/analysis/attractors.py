@@ -1,0 +1,130 @@
+"""What the first start's orbit settles on, across a range: the extent of cycles, or an orbit diagram."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lvdash.analysis.continuation import Branch, Family
+from lvdash.analysis.equilibria import find_equilibria
+from lvdash.analysis.fate import Fate, find_fate, forcing
+from lvdash.analysis.fate.window import follow
+from lvdash.models.types import Array
+from lvdash.scenario.schema import Scenario
+from lvdash.solvers.budget import Budget, BudgetSpent
+from lvdash.solvers.course import Course
+from lvdash.solvers.generations import Generations
+from lvdash.solvers.stepper import Outcome
+
+_CYCLE_SAMPLES = 36
+_FLOW_SAMPLES = 120
+_MAP_SAMPLES = 360
+_KEPT = 80
+_SAMPLE_WORK = 60_000
+
+
+@dataclass(frozen=True)
+class Attractors:
+    cycles: list[tuple[float, Fate]]
+    """In the plane: the periodic fates, by the knob's value."""
+    visits: list[tuple[float, Array]]
+    """Otherwise: late values, shape (k, n). Each column holds one species' own values."""
+    meaning: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+def _generations(scenario: Scenario) -> Array:
+    states, outcome = Generations(scenario).run(list(scenario.initial), 0, 700, Budget(_SAMPLE_WORK / 6))
+    enough = outcome is Outcome.COMPLETE or (outcome is Outcome.BUDGET_SPENT and len(states) > 2 * _KEPT)
+    return np.array(states[-_KEPT:], float) if enough else np.empty((0, len(scenario.initial)))
+
+
+def _late_values(scenario: Scenario) -> Array:
+    """After a transient that takes most of the work: once a season if forced, else each peak and trough."""
+    n, budget = len(scenario.initial), Budget(2 * _SAMPLE_WORK)
+    course = Course(scenario, np.array(scenario.initial), 1e-7, exact=False, coarse=True)
+    year = forcing.common_period(forcing.forcing_periods(scenario))
+    unit = year or scenario.t_end / 8
+    course.advance(forcing.last_surprise(scenario), budget)
+    laps = 2
+    with suppress(BudgetSpent):
+        for _ in range(12):
+            left = budget.left
+            course.advance((course.time // unit + laps) * unit, budget)
+            if left - budget.left > _SAMPLE_WORK / 4 or course.outcome is not Outcome.COMPLETE:
+                break
+            laps *= 2
+        if course.outcome is Outcome.COMPLETE:
+            times = course.time + unit * np.arange(laps if year else 0)
+            window = follow(course, course.time + laps * unit, budget, times)
+            if course.outcome not in (Outcome.COMPLETE, Outcome.BUDGET_SPENT):
+                return np.empty((0, n))
+            if year:
+                return course.chart().populations(window.rows(course.chart()))[-_KEPT:]
+            x = window.populations
+            columns = [
+                np.concatenate([window.turning_points(i, sign)[-_KEPT // 2 :, i] for sign in (1, -1)])
+                if np.ptp(x[:, i]) > 1e-4 * x[:, i].max()
+                else x[-1:, i]
+                for i in range(n)
+            ]
+            columns = [column if column.size else x[-1:, i] for i, column in enumerate(columns)]
+            return np.column_stack([np.resize(column, max(map(len, columns))) for column in columns])
+    return np.empty((0, n))
+
+
+def sample_attractors(family: Family, branches: list[Branch], progress: Callable[[float], None]) -> Attractors:
+    scenario, dynamics = family.at(0.5)
+    forced = bool(forcing.forcing_periods(scenario))
+    if scenario.is_noisy or dynamics.size > 12:
+        reason = "under noise" if scenario.is_noisy else "for more than twelve species"
+        return Attractors([], [], notes=[f"Cycles and orbit diagrams are not computed {reason}."])
+    if dynamics.discrete or forced or dynamics.size > 2 or scenario.delays:
+        count, visits = _MAP_SAMPLES if dynamics.discrete else _FLOW_SAMPLES // (1 + bool(scenario.delays)), []
+        for position in (np.arange(count) + 0.5) / count:
+            here = family.at(position)[0]
+            visits.append(
+                (family.value(position), _generations(here) if dynamics.discrete else _late_values(here))
+            )
+            progress(position)
+        meaning = (
+            "late generations"
+            if dynamics.discrete
+            else "once a season"
+            if forcing.common_period(forcing.forcing_periods(scenario))
+            else "peaks and troughs"
+        )
+        notes = ["Where there are no dots, the orbit blew up or took too much work to follow."] * any(
+            not len(x) for _, x in visits
+        )
+        return Attractors([], visits, meaning, notes)
+
+    # Cycles change fastest where they are born, so sample more closely beside each change of stability.
+    births = [
+        a.u[-1]
+        for branch in branches
+        for a, b in zip(branch.points, branch.points[1:], strict=False)
+        if abs(a.growing - b.growing) == 2
+    ]
+    extra = [birth + side * gap for birth in births for side in (-1, 1) for gap in (0.001, 0.006)]
+    positions = sorted(
+        p
+        for p in [*np.linspace(0, 1, _CYCLE_SAMPLES if dynamics.size == 2 else 0).tolist(), *extra]
+        if 0 <= p <= 1
+    )
+    cycles, undecided = [], 0
+    for position in positions:
+        here = family.at(position)[0]
+        equilibria = find_equilibria(here, np.array([here.initial]), Budget(_SAMPLE_WORK))
+        fate = find_fate(here, equilibria, Budget(3 * _SAMPLE_WORK), tolerance=1e-9)
+        undecided += fate.kind == "undetermined"
+        if fate.period:
+            cycles.append((family.value(position), fate))
+        progress(position)
+    return Attractors(
+        cycles,
+        [],
+        notes=[f"At {undecided} of {len(positions)} values the orbit's fate is undetermined."]
+        * bool(undecided),
+    )

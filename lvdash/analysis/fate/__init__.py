@@ -1,0 +1,31 @@
+"""Where an orbit goes in the long run, whatever the scenario's duration.
+
+Every verdict needs its own evidence. Without any, the answer is "undetermined".
+"""
+
+import numpy as np
+
+from lvdash.analysis.equilibria import Equilibria
+from lvdash.analysis.fate.flows import fate_of_flow
+from lvdash.analysis.fate.maps import fate_of_map
+from lvdash.analysis.fate.verdict import UNDETERMINED, Fate
+from lvdash.scenario.schema import Scenario
+from lvdash.solvers.budget import Budget, BudgetSpent
+from lvdash.solvers.trajectory import Run
+
+__all__ = ["UNDETERMINED", "Fate", "find_fate"]
+
+
+def find_fate(
+    scenario: Scenario, equilibria: Equilibria, budget: Budget, run: Run | None = None, tolerance: float = 1e-11
+) -> Fate:
+    """A `run` from the scenario's first start saves work."""
+    if scenario.is_noisy:
+        return UNDETERMINED
+    try:
+        with np.errstate(all="ignore"):  # an orbit may overflow on its way out; NaN confirms nothing
+            if scenario.declaration.discrete:
+                return fate_of_map(scenario, equilibria, budget)
+            return fate_of_flow(scenario, equilibria, budget, run, tolerance)
+    except (BudgetSpent, np.linalg.LinAlgError):
+        return UNDETERMINED

@@ -1,0 +1,51 @@
+"""The answer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lvdash.models.types import Array
+
+
+@dataclass(frozen=True)
+class Section:
+    """The orbit seen only at certain moments."""
+
+    points: Array
+    """Shape (k, n)."""
+    peaking: int | None = None
+    """The species at whose peaks they were taken; None for once a season or once a generation."""
+
+
+@dataclass(frozen=True)
+class Fate:
+    kind: str
+    """equilibrium, closed orbit, limit cycle, quasi-periodic, heteroclinic, chaotic, unbounded or undetermined."""
+    mean: Array | None = None
+    low: Array | None = None
+    high: Array | None = None
+    period: float | None = None
+    peak_times: Array | None = None
+    """Within one period."""
+    multiplier: float | None = None
+    """The modulus of the leading Floquet multiplier, apart from the trivial one."""
+    lyapunov: float | None = None
+    lyapunov_error: float | None = None
+    approach: str = ""
+    """The kind of the equilibrium that is reached, or `at rest` for an orbit that starts on one."""
+    seasons: int | None = None
+    """How many periods of the forcing make one of the orbit."""
+    section: Section | None = None
+
+
+UNDETERMINED = Fate("undetermined")
+UNBOUNDED = Fate("unbounded")
+
+
+def resting(state: Array, approach: str = "", lyapunov: float | None = None) -> Fate:
+    return Fate("equilibrium", state, state, state, approach=approach, lyapunov=lyapunov)
+
+
+def extent(times: Array, x: Array) -> tuple[Array, Array, Array]:
+    """(mean, lowest, highest) of closely spaced states."""
+    return np.trapezoid(x, times, axis=0) / (times[-1] - times[0]), x.min(0), x.max(0)

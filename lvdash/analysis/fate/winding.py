@@ -1,0 +1,148 @@
+"""Orbits that wind round a point of the plane.
+
+Orbits in the plane cannot cross. So one ray from that point, and how far along it each turn moves, tells a
+closed orbit from a limit cycle from a spiral, however slow.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from lvdash.analysis.equilibria import Equilibrium
+from lvdash.analysis.fate.rest import leading_rate
+from lvdash.analysis.fate.verdict import Fate, resting
+from lvdash.analysis.fate.window import Window
+from lvdash.models.invariants import is_conservative
+from lvdash.models.types import Array
+from lvdash.solvers.budget import Budget
+from lvdash.solvers.chart import Chart, log
+from lvdash.solvers.course import Course
+from lvdash.solvers.stepper import Leg, Outcome, march
+from lvdash.solvers.steps import Steps
+
+
+class _NoReturnError(Exception):
+    pass
+
+
+def closed_orbit(window: Window) -> Fate:
+    mean, low, high, peaks = window.measure()
+    period = float(window.times[-1] - window.times[0])
+    return Fate("closed orbit", mean, low, high, period, peaks, multiplier=1.0, lyapunov=0.0)
+
+
+class _Ray:
+    def __init__(
+        self, course: Course, chart: Chart, center: Array, weights: Array, lap: float, budget: Budget
+    ) -> None:
+        self.system, self.center, self.lap, self.budget = course.system(chart), center, lap, budget
+        self.along = course.state(chart) - center
+        self.measure = self.along * weights**2 / (self.along**2 @ weights**2)
+        i, j = np.flatnonzero(weights)
+        self.normal = np.zeros(len(center))
+        self.normal[[i, j]] = -self.along[j], self.along[i]
+        self.turns: dict[float, tuple[float, Leg]] = {}
+
+    def turn(self, reach: float) -> tuple[float, Leg]:
+        """From `reach` along the ray (1 is the orbit itself): the relative gain in one turn, and that turn."""
+        if reach not in self.turns:
+            start = self.center + reach * self.along
+            try:
+                normal = self.normal * np.sign(self.normal @ self.system.kernel(0.0, start.tolist()))
+            except (ArithmeticError, ValueError):
+                raise _NoReturnError from None
+
+            def watch(steps: Steps) -> float | None:
+                times = (t for t in steps.crossings(normal, float(normal @ self.center)) if t > 1e-3 * self.lap)
+                return next(
+                    (t for t in times if (steps.at(np.array([t]))[0] - self.center) @ self.measure > 0), None
+                )
+
+            leg = march(self.system, 0.0, start, 60 * self.lap, self.budget, watch=watch)
+            self.budget.spend(400)
+            if leg.outcome is not Outcome.INTERRUPTED:
+                raise _NoReturnError
+            slope = leg.steps.slope[-1]
+            end = leg.state - slope * (normal @ (leg.state - self.center)) / (normal @ slope)
+            self.turns[reach] = float((end - self.center) @ self.measure) / reach - 1, leg
+        return self.turns[reach]
+
+
+def by_winding(
+    course: Course, window: Window, point: Equilibrium, weights: Array, budget: Budget
+) -> Fate | None:
+    chart, steps = course.chart(), window.smooth
+    center = chart.from_logs(log(point.state))
+    if steps is None or not np.isfinite(center).all():
+        return None
+    i, j = np.flatnonzero(weights)
+    offsets = (steps.z - center) * weights
+    angles = np.unwrap(np.arctan2(offsets[:, j], offsets[:, i]))
+    last_lap = np.flatnonzero(np.abs(angles - angles[-1]) > math.tau)
+    size = float(np.abs(offsets[-1]).max())
+    if not last_lap.size or size < 1e-9:
+        return None
+    ray = _Ray(course, chart, center, weights, float(steps.t[-1] - steps.t[last_lap[-1]]), budget)
+    noise = 300 * course.tolerance * max(1.0, np.abs(offsets[last_lap[-1] :]).max()) / size
+    try:
+        fate = _search(ray, chart, point, noise)
+    except _NoReturnError:
+        return None
+    if fate and fate.kind == "closed orbit" and size < 1e-4:
+        # So small an orbit is lost in the solver's tolerance, and as good as linear.
+        fate = replace(fate, period=math.tau / abs(point.eigenvalues[0].imag))
+    # The ray's turns know nothing of the threshold, nor of a plain coordinate's floor.
+    if fate and fate.period and fate.low is not None and (course.threshold or chart.plain.any()):
+        return (
+            fate
+            if (fate.low > course.threshold)[(weights > 0) & (chart.plain | bool(course.threshold))].all()
+            else None
+        )
+    return fate
+
+
+def _search(ray: _Ray, chart: Chart, point: Equilibrium, noise: float) -> Fate | None:
+    gain, leg = ray.turn(1.0)
+    if is_conservative(chart.dynamics):
+        return closed_orbit(Window([(chart, leg)]))
+    if abs(gain) < noise:
+        if abs(ray.turn(0.8)[0]) > 3 * noise:
+            return _limit_cycle(chart, leg)
+        # A center whose conserved quantity is not known: every orbit inside must close as well.
+        if point.stability == "undetermined" and not chart.dynamics.affine and noise < 1e-7:
+            return closed_orbit(Window([(chart, leg)])) if abs(ray.turn(0.4)[0]) < 3 * noise else None
+        if point.stability == "undetermined":
+            return None
+        gain = -1.0 if point.stability == "stable" else 1.0
+    reach, factor = 1.0, 1.3 if gain > 0 else 0.7
+    for _ in range(40):
+        further = ray.turn(reach * factor)[0]
+        if further * gain < 0 and abs(further) > noise / min(reach, 1.0):
+            if ray.turn(reach)[0] * further > 0:
+                return None
+            found = brentq(
+                lambda s: ray.turn(s)[0], reach, reach * factor, xtol=1e-10, rtol=noise / 10 + 1e-12, disp=False
+            )
+            return _limit_cycle(chart, ray.turn(found)[1])
+        reach *= factor
+        # Close in, the linear part rules: if it is stable, and no turn so far has grown, the spiral ends there.
+        if gain < 0 and reach < 0.02 and point.stability != "unstable":
+            return resting(point.state, point.kind, leading_rate(point, chart.logged | chart.plain))
+    return None
+
+
+def _limit_cycle(chart: Chart, leg: Leg) -> Fate | None:
+    """In the plane the multiplier is the exponential of the divergence's integral (Liouville)."""
+    steps, free = leg.steps, chart.logged | chart.plain
+
+    def divergence(z: Array) -> Array:
+        return np.asarray(chart.dynamics.jacobian(0.0, chart.populations(z).T).diagonal()[:, free].sum(1))
+
+    ends, middles = divergence(steps.z), divergence(steps.at((steps.t[1:] + steps.t[:-1]) / 2))
+    exponent = float(np.diff(steps.t) @ (ends[1:] + ends[:-1] + 4 * middles)) / 6
+    if not exponent < 0:
+        return None
+    mean, low, high, peaks = Window([(chart, leg)]).measure()
+    return Fate("limit cycle", mean, low, high, leg.time, peaks, math.exp(exponent), lyapunov=0.0)

@@ -1,0 +1,129 @@
+"""The shape of a planar flow: separatrices, basins, level curves, and how the period grows with the orbit."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from contourpy import LineType, contour_generator
+from numpy.typing import NDArray
+
+from lvdash.analysis.equilibria import Equilibria, Equilibrium
+from lvdash.analysis.fate.window import Window
+from lvdash.analysis.plane import Plane
+from lvdash.models.dynamics import Dynamics
+from lvdash.models.invariants import Invariant
+from lvdash.models.types import Array, Kernel
+from lvdash.solvers.budget import Budget
+from lvdash.solvers.chart import Chart, log
+from lvdash.solvers.periodic import return_watch
+from lvdash.solvers.stepper import Outcome, march
+from lvdash.solvers.steps import Steps
+
+_GAP = np.full((1, 2), np.nan)
+UNSETTLED, ESCAPES = -1, -2
+
+
+def _backwards(kernel: Kernel) -> Kernel:
+    return lambda t, z: [-rate for rate in kernel(t, z)]
+
+
+def separatrix(dynamics: Dynamics, saddle: Equilibrium, incoming: bool, top: Array) -> Array:
+    """Shape (k, 2): the orbits that end at the saddle, or start from it, until they pass `top` or settle."""
+    eigenvalues, vectors = np.linalg.eig(saddle.jacobian)
+    k = int(eigenvalues.real.argmin() if incoming else eigenvalues.real.argmax())
+    direction = vectors[:, k].real / np.abs(vectors[:, k].real / top).max()
+    parts = []
+    for start in saddle.state + 1e-5 * np.outer([1, -1], direction):
+        if (start < 0).any() or not start.all():
+            continue  # outside the quadrant, or along an axis
+        chart = Chart.around(dynamics, start > 0)
+        system = chart.system(top, 1e-8)
+        system = replace(system, kernel=_backwards(system.kernel)) if incoming else system
+
+        def leaves(steps: Steps, chart: Chart = chart) -> float | None:
+            outside = (chart.populations(steps.z) > 2 * top).any(1) | (chart.plain & (steps.z < 0)).any(1)
+            return float(steps.t[outside][0]) if outside.any() else None
+
+        span = 60 / np.abs(eigenvalues.real).min()
+        leg = march(system, 0.0, chart.from_logs(log(start)), span, Budget(3000), watch=leaves)
+        parts += [saddle.state[None], chart.populations(leg.steps.filled(leg.time / 300)[1]), _GAP]
+    return np.concatenate(parts) if parts else _GAP
+
+
+@dataclass(frozen=True)
+class Basins:
+    x: Array
+    y: Array
+    ends: NDArray[np.intp]
+    """Shape (len(y), len(x)): an index into `attractors`, or UNSETTLED or ESCAPES."""
+    attractors: list[Equilibrium]
+
+
+def basins(plane: Plane, equilibria: Equilibria, budget: Budget, columns: int = 72, rows: int = 48) -> Basins:
+    """All starts of a grid move at once, each with its own step, until they are next to a stable equilibrium."""
+    dynamics = plane.dynamics
+    mesh = plane.mesh((np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows)
+    size, own = mesh.max((1, 2))[:, None], dynamics.multiplicative[:, None]
+    attractors = [point for point in equilibria.points if point.stability == "stable"]
+    rests = np.array([point.state for point in equilibria.points]).reshape(-1, 2) / size.T
+    ends, moving = np.full(columns * rows, UNSETTLED), np.arange(columns * rows)
+    x, h = mesh.reshape(2, -1), np.zeros(columns * rows)
+
+    def slope(z: Array) -> Array:
+        return dynamics.growth(0.0, np.where(own, np.exp(z), np.maximum(z, 0) * size)) / np.where(
+            own, 1.0, size
+        )
+
+    with np.errstate(all="ignore"):
+        while moving.size and budget.left > 0:
+            budget.left -= 200 + moving.size * (0.1 + dynamics.cost / 20)
+            if dynamics.discrete:
+                x = np.maximum(x + dynamics.rates(0.0, x), 0.0)
+            else:
+                z = np.where(own, np.log(np.maximum(x, 1e-300)), x / size)
+                k1 = slope(z)
+                h = np.where(h > 0, h, 0.02 / (np.abs(k1).max(0) + 1e-300))
+                k2 = slope(z + h / 2 * k1)
+                bend = (k1 - 2 * k2 + slope(z + h * (2 * k2 - k1))) / 6
+                error = np.nan_to_num(np.abs(h * bend).max(0) / 5e-4, nan=1e3)
+                z = np.where(error <= 1, z + h * (k2 + bend), z)
+                x, h = (
+                    np.where(own, np.exp(z), np.maximum(z, 0) * size),
+                    h * np.clip(0.8 / np.cbrt(error), 0.1, 3),
+                )
+            found = np.where((x < 1e4 * size).all(0) | dynamics.discrete, UNSETTLED, ESCAPES)
+            for k, point in enumerate(attractors):
+                apart = np.abs(rests - point.state / size.T).max(1)
+                reach = min(0.01, 0.2 * apart[apart > 0].min(initial=1))
+                found[np.abs((x - point.state[:, None]) / size).max(0) < reach] = k
+            ends[moving] = found
+            going = found == UNSETTLED
+            moving, x, h = moving[going], x[:, going], h[going]
+    return Basins(mesh[0, 0], mesh[1, :, 0], ends.reshape(rows, columns), attractors)
+
+
+def level_curves(plane: Plane, invariant: Invariant, count: int = 12) -> list[tuple[float, Array]]:
+    """(H, points of shape (k, 2)), at levels that share the window's area evenly."""
+    fractions = np.concatenate([np.geomspace(1e-5, 0.02, 10), np.linspace(0.03, 1, 60)])
+    mesh = plane.mesh(fractions, fractions)
+    levels = invariant.at(log(mesh.transpose(1, 2, 0)))
+    contours = contour_generator(mesh[0], mesh[1], levels, line_type=LineType.ChunkCombinedNan)
+    chosen = np.quantile(levels[10:, 10:], ((np.arange(count) + 0.7) / count) ** 1.6).tolist()
+    return [
+        (level, np.asarray(curve)) for level in chosen if (curve := contours.lines(level)[0][0]) is not None
+    ]
+
+
+def periods(dynamics: Dynamics, center: Equilibrium, widest: float, count: int = 14) -> Array:
+    """Shape (k, 2): the first species' peak, and the period, for closed orbits from tiny to past `widest`."""
+    found = [(center.state[0], 2 * np.pi / abs(center.eigenvalues[0].imag))]
+    chart = Chart.around(dynamics, center.state > 0)
+    system = chart.system(center.state, 1e-9)
+    weights = np.where(chart.logged, 1.0, 1 / center.state.max())
+    for share in (np.arange(1, count + 1) / count) ** 1.5:
+        start = chart.from_logs(log(center.state + np.array([share * (widest - center.state[0]), 0.0])))
+        watch = return_watch(start, np.array(system.kernel(0.0, start.tolist())), weights, 1e-3)
+        leg = march(system, 0.0, start, 300 * found[-1][1], Budget(8000), watch=watch)
+        if leg.outcome is not Outcome.INTERRUPTED:
+            break
+        found.append((Window([(chart, leg)]).measure()[2][0], leg.time))
+    return np.array(found)

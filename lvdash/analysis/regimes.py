@@ -1,0 +1,147 @@
+"""A map of outcomes over two knobs."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvdash.analysis.equilibria import find_equilibria, spectrum
+from lvdash.analysis.fate import find_fate, forcing
+from lvdash.analysis.knobs import Knob
+from lvdash.analysis.roots import find_roots
+from lvdash.models.types import Array
+from lvdash.scenario.errors import InputError
+from lvdash.scenario.schema import Scenario
+from lvdash.scenario.validate import read_scenario
+from lvdash.solvers.budget import Budget
+
+Cell = tuple[int, int]
+
+UNDETERMINED = "undetermined"
+_STRIDE = 4
+"""Cells between first samples. An island smaller than this can be missed; borders are traced cell by cell."""
+_WORK = 40_000_000
+_CELL_WORK = 250_000
+
+
+@dataclass(frozen=True)
+class Regimes:
+    knobs: tuple[Knob, Knob]
+    values: tuple[Array, Array]
+    """The cells' centres along each knob."""
+    codes: NDArray[np.intp]
+    """Shape (len(values[1]), len(values[0])): indices into `outcomes`."""
+    outcomes: list[str]
+    notes: list[str]
+
+
+def _who(scenario: Scenario, state: Array) -> str:
+    present = [name for name, level in zip(scenario.species, state, strict=True) if level > 0]
+    if len(present) == len(state):
+        return {1: "it persists", 2: "both persist"}.get(len(state), "all persist")
+    if len(present) > 3:
+        return f"{len(present)} species persist"
+    return f"only {', '.join(present)}" if present else "none persist"
+
+
+def outcome(scenario: Scenario, budget: Budget) -> str:
+    """The stable equilibria, if there are any and they are the whole story; otherwise the first start's fate."""
+    dynamics, start = scenario.dynamics(seasons=False), np.array([scenario.initial])
+    budget.left -= 800
+    if not (forcing.forcing_periods(scenario) or scenario.extinction_threshold or scenario.doses):
+        stable = []
+        roots = find_roots(dynamics, start, budget.share(0.5)).states
+        # An equilibrium that an absent species can invade needs no eigenvalues.
+        invaded = (dynamics.multiplicative & (roots == 0) & (dynamics.growth(0.0, roots.T).T > 0)).any(1)
+        for state in roots[~invaded]:
+            _, eigenvalues, rates = spectrum(scenario, dynamics, state)
+            budget.left -= 100 + (len(state) + 25 * len(scenario.lags)) ** 2
+            if rates.size and rates.max() < -1e-9 * np.abs(eigenvalues).max():
+                stable.append((state, "spiral" if eigenvalues[0].imag else "node"))
+        if len(stable) > 1:
+            return (
+                f"the start decides: {' or '.join(dict.fromkeys(_who(scenario, state) for state, _ in stable))}"
+            )
+        if stable:
+            state, shape = stable[0]
+            return f"{_who(scenario, state)}: stable {shape}" if state.all() else _who(scenario, state)
+    fate = find_fate(scenario, find_equilibria(scenario, start, budget.share(0.3)), budget, tolerance=1e-9)
+    if fate.mean is None:
+        return fate.kind
+    if fate.kind == "equilibrium":
+        return _who(scenario, fate.mean)
+    repeat = f" of {fate.seasons} seasons" if fate.seasons and fate.seasons > 1 else ""
+    return f"{_who(scenario, fate.mean)}: {fate.kind}{repeat}"
+
+
+def label_grid(
+    size: int, label: Callable[[int, int], str], progress: Callable[[float], None]
+) -> list[list[str]]:
+    """Label a coarse lattice, then every cell along each border found; the rest lie inside one region."""
+    known: dict[Cell, str] = {}
+    lines = sorted({*range(0, size, _STRIDE), size - 1})
+
+    def learn(cells: Iterable[Cell]) -> list[Cell]:
+        fresh = [cell for cell in dict.fromkeys(cells) if cell not in known]
+        for cell in fresh:
+            known[cell] = label(*cell)
+            progress(min(0.97, len(known) / (3 * len(lines) ** 2)))
+        return fresh
+
+    def around(i: int, j: int) -> list[Cell]:
+        return [c for c in ((i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)) if min(c) >= 0 and max(c) < size]
+
+    pending = learn(product(lines, lines))
+    for fixed, (a, b) in product(lines, pairwise(lines)):
+        for edge in ([(fixed, k) for k in range(a, b + 1)], [(k, fixed) for k in range(a, b + 1)]):
+            if known[edge[0]] != known[edge[-1]]:
+                pending += learn(edge)
+    while pending:
+        cell = pending.pop()
+        for other in around(*cell):
+            if known.get(other, known[cell]) != known[cell]:
+                pending += learn([*around(*cell), *around(*other)])
+    rows: list[list[str]] = []
+    for j in range(size):
+        row: list[str] = []
+        for i in range(size):
+            row.append(known.get((i, j)) or (row[-1] if i else rows[-1][0]))
+        rows.append(row)
+    return rows
+
+
+def regime_map(
+    scenario: Scenario,
+    knobs: tuple[Knob, Knob],
+    ranges: tuple[tuple[float, float], tuple[float, float]],
+    size: int = 60,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Regimes:
+    if knobs[0].path == knobs[1].path:
+        raise InputError("Both axes have the same parameter. Choose two different ones.")
+    if scenario.is_noisy:
+        raise InputError("Noisy runs have no single outcome. Remove the noise to map the regimes.")
+    by_orbit = forcing.forcing_periods(scenario) or scenario.extinction_threshold or scenario.doses
+    size = min(size, 24) if by_orbit or len(scenario.initial) > 4 else size
+    bounds = [knob.checked_range(scenario, *span) for knob, span in zip(knobs, ranges, strict=True)]
+    across, up = (low + (high - low) * (np.arange(size) + 0.5) / size for low, high in bounds)
+    fields, budget = scenario.to_dict(), Budget(_WORK)
+
+    def label(i: int, j: int) -> str:
+        if budget.left < _CELL_WORK:
+            return UNDETERMINED
+        share = Budget(_CELL_WORK)
+        result = outcome(read_scenario(knobs[1].turned(knobs[0].turned(fields, across[i]), up[j])), share)
+        budget.left -= _CELL_WORK - share.left
+        return result
+
+    outcomes, codes = np.unique(label_grid(size, label, progress), return_inverse=True)
+    notes = [
+        "Each cell shows the fate of the first start."
+        if by_orbit
+        else "Each cell shows its stable equilibria; where there are none, the fate of the first start."
+    ]
+    notes += ["The work allowed ran out, so part of the map is undetermined."] * (budget.left < _CELL_WORK)
+    return Regimes(knobs, (across, up), codes.reshape(size, size), outcomes.tolist(), notes)

@@ -1,0 +1,77 @@
+"""The results of analyses as CSV: one row an item, with a first column that says what it is."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from lvdash.analysis.equilibria import Equilibria
+from lvdash.analysis.fate import Fate
+from lvdash.analysis.regimes import Regimes
+from lvdash.analysis.sweep import Sweep
+from lvdash.export.tables import write_csv
+from lvdash.models.types import Array
+from lvdash.scenario.schema import Scenario
+
+Row = Sequence[float | str]
+
+
+def equilibria_csv(scenario: Scenario, equilibria: Equilibria) -> str:
+    rows: list[Row] = []
+    for k, point in enumerate(equilibria.points, 1):
+        facts = (k, point.kind, point.stability)
+        rows.append(("state", *facts, math.nan, math.nan, *point.state))
+        rows += [("eigenvalue", *facts, z.real, z.imag) for z in point.eigenvalues]
+        rows += [
+            (f"Jacobian row {i}", *facts, math.nan, math.nan, *row) for i, row in enumerate(point.jacobian, 1)
+        ]
+    return write_csv(("item", "equilibrium", "kind", "stability", "real", "imaginary", *scenario.species), rows)
+
+
+def curves_csv(scenario: Scenario, curves: Iterable[tuple[str, float, Array]]) -> str:
+    """From (what, its number, points of shape (k, 2)). A row without coordinates ends a piece of curve."""
+    rows: list[Row] = [(what, value, *point) for what, value, points in curves for point in points.tolist()]
+    return write_csv(("item", "value", *scenario.species), rows)
+
+
+def fate_csv(scenario: Scenario, fate: Fate) -> str:
+    numbers = {
+        "period": fate.period,
+        "Floquet multiplier": fate.multiplier,
+        "Lyapunov exponent": fate.lyapunov,
+        "its standard error": fate.lyapunov_error,
+    }
+    rows: list[Row] = [
+        ("fate", fate.kind),
+        *((name, value) for name, value in numbers.items() if value is not None),
+    ]
+    rows += [
+        (name, math.nan, *values)
+        for name, values in (("mean", fate.mean), ("min", fate.low), ("max", fate.high))
+        if values is not None
+    ]
+    rows += [("section", k, *point) for k, point in enumerate(fate.section.points if fate.section else (), 1)]
+    return write_csv(("item", "value", *scenario.species), rows)
+
+
+def sweep_csv(scenario: Scenario, result: Sweep) -> str:
+    rows: list[Row] = [("bifurcation", mark.kind, mark.value, *mark.state) for mark in result.bifurcations]
+    for k, branch in enumerate(result.branches, 1):
+        rows += [(f"branch {k}", point.stability, point.value, *point.state) for point in branch.points]
+    for value, fate in result.attractors.cycles:
+        rows += [
+            (f"cycle {end}", fate.kind, value, *np.asarray(levels))
+            for end, levels in (("min", fate.low), ("max", fate.high))
+        ]
+    for value, points in result.attractors.visits:
+        rows += [
+            ("orbit", result.attractors.meaning, value, *point)
+            for point in np.unique(points.astype(np.float32), axis=0).tolist()
+        ]
+    return write_csv(("item", "kind", result.knob.label, *scenario.species), rows)
+
+
+def regimes_csv(result: Regimes) -> str:
+    across, up = (values.tolist() for values in result.values)
+    rows = [(across[i], up[j], result.outcomes[code]) for (j, i), code in np.ndenumerate(result.codes)]
+    return write_csv((*(knob.label for knob in result.knobs), "outcome"), rows)

@@ -1,0 +1,77 @@
+"""The kinds of long work. Each gives the side panel's figures, text and CSV."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, FiniteFloat
+
+from lvdash.analysis.knobs import find_knob
+from lvdash.analysis.overview import ANALYSIS_WORK, analyze
+from lvdash.analysis.regimes import regime_map
+from lvdash.analysis.sweep import Progress, sweep
+from lvdash.export import analyses as tables
+from lvdash.figures import diagrams
+from lvdash.figures.view import SIDE_A, Look
+from lvdash.prose import analyses as prose
+from lvdash.scenario.schema import Scenario
+from lvdash.scenario.validate import read_scenario
+from lvdash.solvers.budget import Budget
+
+
+class Span(BaseModel):
+    path: str
+    low: FiniteFloat
+    high: FiniteFloat
+
+
+class Job(BaseModel):
+    """Everything that the result depends on, and nothing else, so that equal requests share it."""
+
+    kind: Literal["fate", "bifurcation", "regimes"]
+    scenario: dict[str, Any]
+    spans: list[Span] = []
+    species: list[int] = []
+    look: Look = Look()
+
+    @property
+    def is_private(self) -> bool:
+        return False
+
+
+def _fate(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:
+    fate = analyze(scenario, budget=Budget(ANALYSIS_WORK, progress=progress)).fate
+    figures = {SIDE_A: diagrams.section(scenario, fate.section, job.species, job.look)} if fate.section else {}
+    return {
+        "figures": figures,
+        "markup": prose.fate_report(scenario, fate),
+        "csv": tables.fate_csv(scenario, fate),
+    }
+
+
+def _bifurcation(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:
+    (span,), (species,) = job.spans, job.species
+    result = sweep(scenario, find_knob(scenario, span.path), span.low, span.high, progress)
+    figure = diagrams.bifurcation(scenario, result, species, job.look)
+    return {
+        "figures": {SIDE_A: figure},
+        "markup": prose.sweep_report(result),
+        "csv": tables.sweep_csv(scenario, result),
+    }
+
+
+def _regimes(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:
+    across, up = job.spans
+    knobs = find_knob(scenario, across.path), find_knob(scenario, up.path)
+    result = regime_map(scenario, knobs, ((across.low, across.high), (up.low, up.high)), progress=progress)
+    figure = diagrams.regimes(result, job.look)
+    return {
+        "figures": {SIDE_A: figure},
+        "markup": prose.regimes_report(result),
+        "csv": tables.regimes_csv(result),
+    }
+
+
+_TASKS = {"fate": _fate, "bifurcation": _bifurcation, "regimes": _regimes}
+
+
+def perform(job: Job, progress: Progress) -> dict[str, Any]:
+    return _TASKS[job.kind](job, read_scenario(job.scenario), progress)

@@ -1,0 +1,240 @@
+"""The Analyse view."""
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from lvdash.analysis.knobs import Knob, knobs
+from lvdash.export.analyses import curves_csv, equilibria_csv
+from lvdash.figures import linear, portrait
+from lvdash.figures.scene import Scene
+from lvdash.figures.view import SIDE_A, SIDE_B
+from lvdash.prose.analyses import linearisation_report
+from lvdash.prose.markup import paragraphs
+from lvdash.prose.numbers import state_text
+from lvdash.scenario.errors import InputError
+from lvdash.scenario.numbers import read_number
+from lvdash.scenario.schema import Scenario
+from lvdash.ui.actions import action, changed
+from lvdash.ui.jobs.tasks import Job, Span
+from lvdash.ui.side import Side
+from lvdash.ui.state import Page
+from lvdash.ui.widgets import box, labelled, round_up, segments, select, slider_range
+
+_TOOLS = {
+    "linear": "Linearise",
+    "geometry": "Geometry",
+    "fate": "Fate",
+    "bifurcation": "Bifurcation",
+    "regimes": "Regimes",
+}
+_MOST_CHOICES = 40
+
+
+def _knobs(page: Page) -> list[Knob]:
+    """The one or two chosen. Unless told otherwise: a delay or a season if there is one, else the model's choice."""
+    offered = knobs(page.scenario)
+    by_path = {knob.path: knob for knob in offered}
+    usual = [
+        "delays.0.mean",
+        "seasons.amplitude.0",
+        *(f"parameters.{name}" for name in page.scenario.declaration.telling),
+    ]
+    wanted = [page.view.across] + [page.view.up] * (page.view.across in by_path)
+    chosen = list(dict.fromkeys([by_path[path] for path in (*wanted, *usual) if path in by_path] + offered))
+    if page.view.across not in by_path and page.view.up in by_path:
+        second = by_path[page.view.up]
+        return [next((knob for knob in chosen if knob != second), second), second]
+    return chosen[:2]
+
+
+def _usual_range(scenario: Scenario, knob: Knob) -> tuple[float, float]:
+    value = knob.value(scenario)
+    for parameter in scenario.declaration.parameters:
+        if knob.path == f"parameters.{parameter.name}":
+            return slider_range(value, parameter.slider)
+    if ".fraction." in knob.path:
+        return 0.0, 1.0
+    top = round_up(1.5 * abs(value)) if value else 1.0
+    return (-top, 0.0) if value < 0 else (top / 10 if knob.path.endswith(("every", "frequency")) else 0.0, top)
+
+
+def _range_texts(page: Page, axis: str, knob: Knob) -> list[str | float]:
+    typed = [getattr(page.view, f"{axis}_{end}") for end in ("from", "to")]
+    return [text or usual for text, usual in zip(typed, _usual_range(page.scenario, knob), strict=True)]
+
+
+def _span(page: Page, axis: str, knob: Knob) -> Span:
+    low, high = (
+        read_number(text, "An end of the range") if isinstance(text, str) else text
+        for text in _range_texts(page, axis, knob)
+    )
+    knob.checked_range(page.scenario, low, high)
+    return Span(path=knob.path, low=low, high=high)
+
+
+def _job(page: Page) -> Job:
+    scenario, view = page.scenario, page.view
+    fields = scenario.to_dict() | {"more_initial": None}
+    fields = {name: value for name, value in fields.items() if value is not None}
+    if view.tool == "fate":
+        return Job(kind="fate", scenario=fields, species=view.species(len(scenario.initial)), look=view.look)
+    chosen = _knobs(page)[: 1 if view.tool == "bifurcation" else 2]
+    if len(chosen) < 1 + (view.tool == "regimes"):
+        raise InputError("This model has too few parameters to vary.")
+    spans = [_span(page, axis, knob) for axis, knob in zip(("across", "up"), chosen, strict=False)]
+    for knob, span in zip(chosen, spans, strict=True):
+        fields = knob.turned(fields, span.high)  # so that moving this slider does not start the job again
+    if view.tool == "regimes":
+        return Job(kind="regimes", scenario=fields, spans=spans, look=view.look)
+    return Job(
+        kind="bifurcation",
+        scenario=fields,
+        spans=spans,
+        species=[view.shown % len(scenario.initial)],
+        look=view.look,
+    )
+
+
+@action("controls")
+def turn_knobs(page: Page, value: list[float]) -> Page:
+    """`value` is a point of the diagram. The ranges are written down, so that they stay as they are."""
+    fields = page.scenario.to_dict()
+    settings: dict[str, str] = {}
+    for axis, knob, number in zip(
+        ("across", "up"), _knobs(page), value[: 1 + (page.view.tool == "regimes")], strict=False
+    ):
+        span = _span(page, axis, knob)
+        fields = knob.turned(fields, number)
+        settings |= {axis: knob.path, f"{axis}_from": f"{span.low:.12g}", f"{axis}_to": f"{span.high:.12g}"}
+    return changed(page, **fields).with_view(**settings)
+
+
+def _chosen_point(scene: Scene, page: Page) -> int:
+    count = len(scene.equilibria.points)
+    return page.view.point if 0 <= page.view.point < count else count - 1
+
+
+def _linearisation(scene: Scene, page: Page) -> Side:
+    notes = paragraphs(scene.equilibria.notes, "aside")
+    if not scene.equilibria.points:
+        return Side(paragraphs(["There is no isolated equilibrium to linearise at."]) + notes)
+    point = scene.equilibria.points[_chosen_point(scene, page)]
+    figures = {SIDE_A: linear.eigenvalue_plane(scene, point)} if point.eigenvalues.size else {}
+    if figures and len(point.state) == 2 and not scene.scenario.lags:
+        figures[SIDE_B] = linear.trace_determinant(scene, point)
+    return Side(linearisation_report(scene.scenario, point) + notes, dict(figures.items()), csv="equilibria")
+
+
+def _geometry(scene: Scene, moving: bool) -> Side:
+    scenario = scene.scenario
+    if len(scene.names) != 2 or scenario.lags or not scene.dynamics.autonomous:
+        return Side(
+            paragraphs(
+                [
+                    "Separatrices, basins and level curves need two species whose rates depend on their present numbers alone. Fate and Bifurcation work for this model."
+                ]
+            )
+        )
+    found = portrait.survey(scene, moving)
+    figures = {SIDE_A: portrait.portrait_figure(found)}
+    if found.periods is not None:
+        figures[SIDE_B] = portrait.period_figure(scene, found.periods)
+    facts = {
+        "The start decides: each shade is the basin of one ending.": found.basins,
+        "A separatrix leads exactly into a saddle, and orbits on its two sides part ways.": any(
+            np.isfinite(c).any() for c in found.incoming
+        ),
+        "Orbits run along the level curves of the conserved quantity H.": found.levels,
+        "The extinction threshold is left out here.": scenario.extinction_threshold,
+    }
+    texts = [text for text, applies in facts.items() if applies] or [
+        "No separatrix divides this part of the plane, and no conserved quantity is known."
+    ]
+    return Side(paragraphs([" ".join(texts)]), dict(figures.items()), csv="geometry")
+
+
+def side(scene: Scene, page: Page, moving: bool) -> Side:
+    if page.view.tool == "linear":
+        return _linearisation(scene, page)
+    if page.view.tool == "geometry":
+        return _geometry(scene, moving)
+    try:
+        return Side(job=None if moving else _job(page))
+    except InputError as error:
+        return Side(paragraphs([str(error)], "warning"))
+
+
+def linearisation_csv(scene: Scene) -> str:
+    return equilibria_csv(scene.scenario, scene.equilibria)
+
+
+def geometry_csv(scene: Scene) -> str:
+    if len(scene.names) != 2:
+        raise InputError("Geometry needs two species.")
+    found = portrait.survey(scene, moving=False)
+    curves = [("separatrix", float(k), curve) for k, curve in enumerate(found.incoming, 1)]
+    curves += [("leaving a saddle", float(k), curve) for k, curve in enumerate(found.outgoing, 1)]
+    curves += [("level curve", level, curve) for level, curve in found.levels]
+    if basins := found.basins:
+        mesh = np.stack(np.meshgrid(basins.x, basins.y), axis=-1)
+        curves += [
+            (f"basin: {found.basin_name(end)}", np.nan, mesh[basins.ends == end])
+            for end in np.unique(basins.ends).tolist()
+        ]
+    if found.periods is not None:
+        curves += [
+            ("period at this peak", period, np.array([[peak, np.nan]])) for peak, period in found.periods
+        ]
+    return curves_csv(scene.scenario, curves)
+
+
+def _knob_row(page: Page, axis: str, knob: Knob, caption: str, *more: Component) -> Component:
+    choices = [{"value": other.path, "label": other.label} for other in knobs(page.scenario)]
+    ends = [
+        labelled(end.capitalize(), box(f"view.{axis}_{end}", text, f"{caption} {end}"))
+        for end, text in zip(("from", "to"), _range_texts(page, axis, knob), strict=True)
+    ]
+    return html.Div(
+        [labelled(caption, select(f"view.{axis}", knob.path, choices, caption)), *ends, *more],
+        className="knob-row",
+    )
+
+
+def _point_labels(scene: Scene) -> list[str]:
+    return [f"{state_text(point.state)}: {point.kind}" for point in scene.equilibria.points]
+
+
+def controls(page: Page, scene: Scene) -> list[Component]:
+    view, names = page.view, page.scenario.species
+    parts = [segments("view.tool", view.tool, _TOOLS, "Analysis", fullWidth=True)]
+    if view.tool == "linear" and scene.equilibria.points:
+        choices = [{"value": str(k), "label": text} for k, text in enumerate(_point_labels(scene))][
+            -_MOST_CHOICES:
+        ]
+        parts.append(
+            labelled(
+                "Equilibrium", select("view.point", str(_chosen_point(scene, page)), choices, "Equilibrium")
+            )
+        )
+    elif view.tool == "bifurcation":
+        species = [{"value": str(i), "label": name} for i, name in enumerate(names)]
+        shown = labelled("Show", select("view.shown", str(view.shown % len(names)), species, "Species shown"))
+        parts += [_knob_row(page, "across", knob, "Vary", shown) for knob in _knobs(page)[:1]]
+    elif view.tool == "regimes":
+        parts += [
+            _knob_row(page, axis, knob, axis.capitalize())
+            for axis, knob in zip(("across", "up"), _knobs(page), strict=False)
+        ]
+    return parts
+
+
+def makeup(page: Page, scene: Scene) -> object:
+    view = page.view
+    if view.tool in ("bifurcation", "regimes"):
+        return (
+            view.tool,
+            page.scenario.species,
+            [(knob, _usual_range(page.scenario, knob)) for knob in _knobs(page)],
+        )
+    return view.tool, view.tool == "linear" and _point_labels(scene)

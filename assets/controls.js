@@ -2,7 +2,7 @@
 (() => {
   const lv = window.lvdash;
   const { state } = lv;
-  const PICKERS = { model: "choose_model", "view.preset": "choose_preset" };
+  const PICKERS = { model: "choose_model", "view.preset": "choose_preset", dataset: "choose_dataset" };
   const TYPING_PAUSE = 400;
   const shown = new Map(); // by kind and key: the value that a control shows, where it has changed
 
@@ -105,6 +105,7 @@
   }
 
   const markupShown = new Map();
+  lv.showMarkup = showMarkup;
   function showMarkup(markup = {}) {
     for (const [id, html] of Object.entries(markup)) {
       if (markupShown.get(id) === html) continue;
@@ -117,7 +118,7 @@
   function keepFocus() {
     const old = document.activeElement;
     const home = old.parentElement?.closest("[data-region]");
-    const name = ["id", "data-action", "data-key"].find((attribute) => old.hasAttribute(attribute));
+    const name = ["id", "data-action", "data-key", "data-choice"].find((attribute) => old.hasAttribute(attribute));
     if (!home) return;
     const twin = name && `[${name}="${CSS.escape(old.getAttribute(name))}"]`;
     setTimeout(() => {

@@ -21,19 +21,21 @@
     }
   };
 
-  // Calls `use` with the chosen file's bytes in base64, and its name.
+  // Calls `use` with the file's bytes in base64, and its name.
+  lv.readFile = (file, limit, use) => {
+    if (file.size > limit) return lv.note(`“${file.name}” is larger than ${limit / 1e6} MB, the limit.`);
+    const reader = new FileReader();
+    reader.onload = () => use(reader.result.split("base64,")[1] ?? "", file.name);
+    reader.onerror = () => lv.note(`“${file.name}” could not be read.`);
+    reader.readAsDataURL(file);
+  };
+
   lv.chooseFile = (accept, limit, use) => {
     document.getElementById("file-input")?.remove();
     const input = Object.assign(document.createElement("input"), { id: "file-input", type: "file", accept });
     input.hidden = true;
     input.onchange = () => {
-      const [file] = input.files;
-      if (!file) return;
-      if (file.size > limit) return lv.note(`“${file.name}” is larger than ${limit / 1e6} MB, the limit.`);
-      const reader = new FileReader();
-      reader.onload = () => use(reader.result.split("base64,")[1] ?? "", file.name);
-      reader.onerror = () => lv.note(`“${file.name}” could not be read.`);
-      reader.readAsDataURL(file);
+      if (input.files[0]) lv.readFile(input.files[0], limit, use);
     };
     document.body.append(input);
     input.click();
@@ -58,6 +60,9 @@
 
   commands.copyLink = async () => {
     await lv.settled();
-    lv.copy(state.link, "Link copied");
+    await lv.copy(state.link, "Link copied");
+    if (document.body.matches(".own-data")) {
+      lv.note("The link holds the model and its values, but cannot carry your uploaded data. A scenario file can.");
+    }
   };
 })();

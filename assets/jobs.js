@@ -38,6 +38,7 @@
         watching = null;
         current.result = reply.result;
         show(reply.result);
+        lv.emit("job-done", reply.result);
         return status(reply.result.message ? "stopped" : "done", reply.result.message);
       }
       if (reply.state === "go") lv.setProps("job-request", { data: { job: current.job, ticket: reply.ticket } });
@@ -63,6 +64,7 @@
     status("stopped", "Cancelled.");
   };
   lv.commands.retryJob = () => watch(0);
+  lv.on("accepted", ({ acted }) => acted?.name === "start_fit" && current && !watching && !current.result?.csv && watch(0));
   lv.jobResult = () => (watching ? null : current?.result);
 
   let inlineCsv = "";

@@ -8,7 +8,7 @@
   let playing = null;
 
   function positionAt({ times, x, y, period }, moment) {
-    const t = period ? moment % period : moment;
+    const t = period ? times[0] + ((moment - times[0]) % period) : moment;
     for (let i = 1; i < times.length; i++) {
       if (!(times[i - 1] <= t && t <= times[i])) continue;
       const share = (t - times[i - 1]) / (times[i] - times[i - 1] || 1);
@@ -75,7 +75,8 @@
     const step = (now) => {
       const range = lv.frameOf("time-series")?.x.range;
       if (playing !== mine || !range) return;
-      const [start, end] = [Math.max(range[0], 0), Math.min(range[1], lv.state.scenario.t_end)];
+      const { span } = lv.graphOf("time-series").layout.meta;
+      const [start, end] = [Math.max(range[0], span[0]), Math.min(range[1], span[1])];
       mark(start + (end - start) * ((Math.max(now - mine.started, 0) / 1000 / SECONDS_TO_PLAY) % 1));
       requestAnimationFrame(step);
     };

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import analyses, browser, compute, load
+from benchmarks import analyses, browser, compute, coverage, load
 
 ALL = {
     run.__name__: run
@@ -12,6 +12,8 @@ ALL = {
         compute.change,
         compute.community,
         analyses.diagrams,
+        analyses.fits,
+        coverage.intervals,
         load.lecture,
         load.capacity,
         load.memory,

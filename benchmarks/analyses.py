@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.report import Row, medians
+from lvdash.data.built_in import built_in_observations
 from lvdash.ui.jobs.tasks import Job, perform
 
 
@@ -31,3 +32,8 @@ def diagrams() -> Iterator[Row]:
         ("logistic-prey-scaled", _spans(eta=(0.05, 1.6), alpha=(0, 2))),
     ):
         yield _timed(f"60 × 60 regime map, {model}", 3, kind="regimes", scenario={"model": model}, spans=spans)
+
+
+def fits() -> Iterator[Row]:
+    scenario = {"model": "lotka-volterra", "data": built_in_observations("hare-lynx")}
+    yield _timed("fit to hare and lynx, with intervals", 2, kind="fit", scenario=scenario)

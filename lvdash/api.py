@@ -1,24 +1,26 @@
 """The Python interface. SciPy is imported on first use, so that refusals and `--help` are quick."""
 
 import os
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 from lvdash.scenario import limits
-from lvdash.scenario.errors import InputError
+from lvdash.scenario.errors import InputError, quoted
 from lvdash.scenario.files import from_json
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
 
 if TYPE_CHECKING:
+    from lvdash.data.table import Reading, Table
     from lvdash.solvers.trajectory import Trajectory
 
-__all__ = ["InputError", "Scenario", "analyze", "load", "simulate", "sweep"]
+__all__ = ["InputError", "Scenario", "analyze", "fit", "load", "read_table", "simulate", "sweep"]
 
-Source = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+FilePath = str | os.PathLike[str]
+Source = Scenario | Mapping[str, Any] | FilePath
 
 
-def read_file(path: str | os.PathLike[str], limit: int) -> bytes:
+def read_file(path: FilePath, limit: int) -> bytes:
     """At most one byte more than `limit`, which is enough to refuse a larger file."""
     try:
         with open(path, "rb") as file:
@@ -57,3 +59,38 @@ def sweep(scenario: Source, parameter: str, low: float, high: float) -> dict[str
 
     loaded = load(scenario)
     return sweep(loaded, find_knob(loaded, parameter), low, high).to_dict()
+
+
+def _opened(file: FilePath, choices: Mapping[str, str], wanted: Sequence[str]) -> "Reading":
+    from lvdash.data.sheet import MAX_FILE_BYTES
+    from lvdash.data.table import Choices, open_table
+
+    return open_table(read_file(file, MAX_FILE_BYTES), Choices(**choices), wanted)
+
+
+def read_table(file: FilePath, columns: Sequence[str] | None = None, **choices: str) -> "Table":
+    """The table as understood: `time_name`, `times`, `names`, `values` (NaN if missing) and `notes`.
+
+    `choices` are `time`, `sheet`, `decimal` (point or comma), `dates` (dmy or mdy) and `encoding`.
+    """
+    return _opened(file, choices, columns or ()).table(columns)
+
+
+def fit(
+    scenario: Source,
+    file: FilePath,
+    columns: Sequence[str] | None = None,
+    loss: Literal["squares", "log"] = "squares",
+    fixed: Sequence[str] = (),
+    **choices: str,
+) -> dict[str, Any]:
+    """What `lvdash fit` prints. `columns` follow the species; an empty name leaves one unobserved."""
+    from lvdash.analysis.fit.result import fit
+    from lvdash.data.matching import columns_for, observations
+
+    if loss not in ("squares", "log"):
+        raise InputError(f"The loss is {quoted(loss)}. Choose squares or log.")
+    loaded, reading = load(scenario), _opened(file, choices, columns or ())
+    chosen, table = columns_for(loaded, reading, columns)
+    result = fit(read_scenario(loaded.to_dict() | {"data": observations(table, chosen, "")}), loss, fixed)
+    return result.to_dict() | {"columns": chosen, "notes": table.notes}

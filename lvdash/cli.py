@@ -1,6 +1,7 @@
 """The `lvdash` command. Results go to standard output, messages to standard error."""
 
 import argparse
+import csv
 import os
 import re
 import sys
@@ -10,11 +11,19 @@ from typing import Any
 import orjson
 
 from lvdash import __version__, api
+from lvdash.data.sheet import QuestionError
 from lvdash.scenario import limits
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.numbers import read_number
 
 DONE, FAILED, REFUSED, STOPPED_EARLY = 0, 1, 2, 3
+_TABLE_FLAGS: dict[str, dict[str, Any]] = {
+    "time": {"metavar": "COLUMN", "help": "the column of times, or `row` for the rows' order"},
+    "sheet": {"metavar": "NAME", "help": "a workbook's sheet"},
+    "decimal": {"choices": ("point", "comma"), "help": "how to read 1,234 and 1.234"},
+    "dates": {"choices": ("dmy", "mdy"), "help": "how to read 01/02/2024"},
+    "encoding": {"metavar": "NAME", "help": "such as cp1250"},
+}
 
 
 def _print(text: str) -> None:
@@ -63,6 +72,41 @@ def _sweep(args: argparse.Namespace) -> int:
     return _print_json(api.sweep(args.scenario, args.parameter, low, high))
 
 
+def _names(text: str | None) -> list[str] | None:
+    """A list with commas between; a name that holds one goes in quotation marks."""
+    return (
+        None
+        if text is None
+        else [name.strip() for name in next(csv.reader([text], skipinitialspace=True), [""])]
+    )
+
+
+def _choices(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) or "" for name in _TABLE_FLAGS} | {"columns": _names(args.columns)}
+
+
+def _data(args: argparse.Namespace) -> int:
+    table = api.read_table(args.file, **_choices(args))
+    from lvdash.export.tables import table_csv
+
+    _print(table_csv(table))
+    _tell(*table.notes)
+    return DONE
+
+
+def _fit(args: argparse.Namespace) -> int:
+    result = api.fit(args.scenario, args.file, loss=args.loss, fixed=_names(args.fix) or (), **_choices(args))
+    _tell(*result["notes"], *result["warnings"])
+    return _print_json(result)
+
+
+def _add_table_flags(command: argparse.ArgumentParser, columns: str) -> None:
+    command.add_argument("file", metavar="FILE", help="CSV, TSV, text with spaces, xlsx, xls or ods")
+    command.add_argument("--columns", metavar="A,B", help=columns)
+    for name, options in _TABLE_FLAGS.items():
+        command.add_argument(f"--{name}", **options)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="lvdash",
@@ -93,6 +137,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     sweep.add_argument("--range", required=True, nargs=2, metavar=("LO", "HI"))
     sweep._negative_number_matcher = re.compile(r"-[0-9.]")  # argparse would take -1e-3 for a flag
+    _add_table_flags(
+        command("data", _data, "print a table as it is understood, as clean CSV", scenario=False),
+        "which to print",
+    )
+    fit = command("fit", _fit, "fit the model to a table, and print the estimates as JSON")
+    _add_table_flags(fit, "one for each species in order; leave one empty if it was not observed")
+    fit.add_argument("--loss", choices=("squares", "log"), default="squares", help="(default: %(default)s)")
+    fit.add_argument(
+        "--fix", metavar="NAMES", help="values to hold as the scenario has them, such as alpha,initial.0"
+    )
     return parser
 
 
@@ -104,7 +158,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(args.run(args))
     except InputError as error:
-        _tell(str(error))
+        _tell(f"{error} Use --{error.path}." if isinstance(error, QuestionError) else str(error))
         return REFUSED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -7,6 +7,7 @@ import numpy as np
 
 from lvdash.analysis.equilibria import Equilibria
 from lvdash.analysis.fate import Fate
+from lvdash.analysis.fit.result import Fit
 from lvdash.analysis.regimes import Regimes
 from lvdash.analysis.sweep import Sweep
 from lvdash.export.tables import write_csv
@@ -75,3 +76,20 @@ def regimes_csv(result: Regimes) -> str:
     across, up = (values.tolist() for values in result.values)
     rows = [(across[i], up[j], result.outcomes[code]) for (j, i), code in np.ndenumerate(result.codes)]
     return write_csv((*(knob.label for knob in result.knobs), "outcome"), rows)
+
+
+def fit_csv(result: Fit) -> str:
+    rows: list[Row] = [("estimate", e.label, math.nan, e.value, *(e.interval or ())) for e in result.estimates]
+    rows += [
+        (name, result.target.loss, math.nan, value)
+        for name, value in (("rss", result.rss), ("aic", result.aic))
+    ]
+    times = result.scenario.data.times if result.scenario.data else result.target.times
+    for item, table in (("observed", result.target.values), ("residual", result.residuals)):
+        for name, column in zip(result.scenario.species, table.T, strict=True):
+            rows += [
+                (item, name, time, value)
+                for time, value in zip(times, column, strict=True)
+                if not math.isnan(value)
+            ]
+    return write_csv(("item", "of", "time", "value", "95% from", "95% to"), rows)

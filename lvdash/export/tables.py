@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from lvdash.data.table import Table
 from lvdash.solvers.trajectory import STATISTICS, Trajectory
 
 
@@ -39,3 +40,7 @@ def trajectory_csv(trajectory: Trajectory) -> str:
         header += names
         columns.append(np.pad(rows, ((0, length - len(rows)), (0, 0)), constant_values=np.nan))
     return write_csv(header, np.hstack(columns).tolist())
+
+
+def table_csv(table: Table) -> str:
+    return write_csv([table.time_name, *table.names], np.column_stack([table.times, table.values]).tolist())

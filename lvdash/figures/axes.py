@@ -22,6 +22,8 @@ class Axis:
     """Powers of ten on a log axis."""
     pixels: float
     log: bool = False
+    shift: float = 0.0
+    """Added to every value on its way to the browser: the calendar's time at t = 0."""
 
     @staticmethod
     def chosen(
@@ -30,9 +32,11 @@ class Axis:
         fitted: tuple[float, float],
         pixels: float,
         log: bool = False,
+        shift: float = 0.0,
     ) -> "Axis":
+        wanted = wanted and (wanted[0] - shift, wanted[1] - shift)
         usable = wanted and wanted[1] - wanted[0] > 1e-13 * abs(wanted[0]) + 1e-300
-        return Axis(title, wanted if wanted and usable else fitted, pixels, log)
+        return Axis(title, wanted if wanted and usable else fitted, pixels, log, shift)
 
     @property
     def span(self) -> float:
@@ -48,10 +52,12 @@ class Axis:
         """Four bytes a value where that is exact to the pixel, else eight."""
         if self.log:
             return binary(np.where(values >= SMALLEST, values, np.nan))
-        coarse = 1e-25 < self.span < 1e25 and self.span > 1e-2 * abs(self.range[0])
+        coarse = 1e-25 < self.span < 1e25 and self.span > 1e-2 * abs(self.range[0] + self.shift)
         # Far outside the frame only the direction matters, and browsers misdraw huge coordinates.
         reach = min(1e4 * self.span, 1e306)
-        return binary(np.clip(values, self.range[0] - reach, self.range[1] + reach), "f4" if coarse else "f8")
+        return binary(
+            np.clip(values, self.range[0] - reach, self.range[1] + reach) + self.shift, "f4" if coarse else "f8"
+        )
 
 
 def from_zero(top: float) -> tuple[float, float]:

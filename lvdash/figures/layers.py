@@ -117,8 +117,8 @@ def orbit(
         sampled.values,
         mode,
         line=theme.stroke(colour, width),
-        customdata=binary(sampled.times),
-        hovertemplate=f"t = %{{customdata:.4g}}<br>{canvas.hover if hover is None else hover}<extra></extra>",
+        customdata=binary(sampled.times + canvas.scene.origin),
+        hovertemplate=f"t = %{{customdata:.5~g}}<br>{canvas.hover if hover is None else hover}<extra></extra>",
         meta={"clock": "customdata", "period": sampled.period},
         **style,
     )

@@ -1,7 +1,7 @@
 """The phase plane and the vector field."""
 
 from lvdash.analysis.plane import Plane
-from lvdash.figures import layers
+from lvdash.figures import layers, observations
 from lvdash.figures.curve import Curve
 from lvdash.figures.layers import Canvas
 from lvdash.figures.line import phase_line, slope_field
@@ -89,6 +89,7 @@ def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
     width = 1.8 if len(orbits[0].times) < 900 else 1.0
     traces = [
         *_resting_curve(canvas, legend=True),
+        *observations.in_plane(canvas),
         *_pinned(canvas),
         *_highlight(canvas),
         *(layers.orbit(canvas, sampled, theme.muted, min(width, 1.3)) for sampled in orbits[1:]),

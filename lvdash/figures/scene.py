@@ -38,6 +38,18 @@ class Scene:
     def starts(self) -> Array:
         return np.array(self.scenario.starts)
 
+    @property
+    def origin(self) -> float:
+        """The calendar's time at t = 0."""
+        return self.scenario.data.times[0] if self.scenario.data else 0.0
+
+    @cached_property
+    def observed(self) -> Array:
+        """Shape (k, n), with NaN for what is missing."""
+        return (
+            self.scenario.data.matrix(len(self.names)) if self.scenario.data else np.empty((0, len(self.names)))
+        )
+
     @cached_property
     def symbols(self) -> list[str]:
         return self.scenario.declaration.symbols
@@ -67,7 +79,7 @@ class Scene:
     @cached_property
     def tops(self) -> Array:
         """How high each species' linear axis must reach. A blow-up is left to run out of the frame."""
-        tops = []
+        tops = [np.nan_to_num(self.observed).max(0, initial=0)]
         for curve in (*self.curves, *self.pinned):
             top = curve.values.max(0)
             if curve.outcome is Outcome.BLOW_UP:
@@ -92,7 +104,7 @@ class Scene:
         zoom = self.view.zoom.get(TIME_SERIES)
         if not zoom or not zoom.x:
             return []
-        curve, (start, end) = self.curves[0], sorted(zoom.x)
+        curve, (start, end) = self.curves[0], sorted(time - self.origin for time in zoom.x)
         return [curve.between(start, min(end, max(start, 0) + curve.period) if curve.period else end)]
 
     def field_caption(self, over_time: bool = False) -> str:

@@ -99,7 +99,7 @@ def figure(view: Look, traces: list[Trace], x: Axis, y: Axis, caption: str = "",
         return {
             "title": {"text": axis.title, "standoff": 6, "font": {"size": size + 1}},
             "type": "log" if axis.log else "linear",
-            "range": list(axis.range),
+            "range": [end + axis.shift for end in axis.range],
             "gridcolor": theme.grid,
             "zerolinecolor": theme.faint,
             "exponentformat": "power",

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from lvdash.figures import observations
 from lvdash.figures.axes import SMALLEST, Axis, decades, from_zero
 from lvdash.figures.curve import Curve
 from lvdash.figures.sampling import by_shape, envelope
 from lvdash.figures.scene import Scene
-from lvdash.figures.theme import Figure, Trace, figure, translucent
+from lvdash.figures.theme import Figure, Trace, figure, label, translucent
 from lvdash.figures.view import TIME_SERIES
 from lvdash.solvers.trajectory import Ensemble
 
@@ -22,17 +23,20 @@ def time_axis(scene: Scene, wanted: tuple[float, float] | None, pixels: float) -
     end = scene.scenario.t_end
     if (reached := max(curve.end for curve in scene.curves)) > 0:
         end = min(end, 1.1 * float(reached))
+    if data := scene.scenario.data:
+        end = max(end, data.times[-1] - scene.origin)
+        return Axis.chosen(label(data.time), wanted, (-0.01 * end, 1.01 * end), pixels, shift=scene.origin)
     return Axis.chosen("Generation" if scene.dynamics.discrete else "Time", wanted, (0.0, end), pixels)
 
 
 def _axes(scene: Scene) -> tuple[Axis, Axis]:
     view, window = scene.view, scene.view.window(TIME_SERIES)
     width, height = view.size(TIME_SERIES)
-    shown = [curve.values for curve in (*scene.curves, *scene.pinned)]
+    shown = [curve.values for curve in (*scene.curves, *scene.pinned)] + [np.nan_to_num(scene.observed)]
     shown += [scene.ensemble.statistics[:3]] if scene.ensemble else []
     if view.log:
         low = min(values.min(initial=np.inf, where=values >= SMALLEST) for values in shown)
-        high = max(values.max() for values in shown)
+        high = max(values.max(initial=0) for values in shown)
         fitted = decades(low, high) if low <= high else (-1.0, 1.0)
     else:
         fitted = from_zero(max(scene.tops.max(), shown[-1].max() if scene.ensemble else 0.0))
@@ -147,4 +151,6 @@ def time_series(scene: Scene) -> Figure:
         name = f"{trace['name']} (median)" if ensemble else trace["name"]
         del trace["hoverinfo"]
         traces.append(trace | {"name": name, "hovertemplate": f"{name} %{{y:.4g}}<extra></extra>"})
-    return figure(scene.view, traces, x, y, hovermode="x" if few else "closest")
+    traces += observations.over_time(scene, x, y)
+    meta = {"span": [scene.origin, scene.origin + scene.scenario.t_end]}
+    return figure(scene.view, traces, x, y, hovermode="x" if few else "closest", meta=meta)

@@ -1,6 +1,7 @@
 """Whether the values of a well-formed scenario make sense, and keep within the limits."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from lvdash.models.community import CommunityModel
 from lvdash.models.model import Model
@@ -25,6 +26,7 @@ def check(scenario: Scenario, model: Model) -> None:
     checker.modifiers()
     checker.pulses()
     checker.delays()
+    checker.observations()
 
 
 class _Checker:
@@ -165,3 +167,22 @@ class _Checker:
         self.at_most(
             sum(d.shape or 0 for d in delays), limits.MAX_STAGES, "gamma stages (shapes added up)", "delays"
         )
+
+    def observations(self) -> None:
+        if not (data := self.scenario.data):
+            return
+        observed = [series for series in data.series if series]
+        self.at_most(len(data.times) * (1 + len(observed)), limits.MAX_OBSERVATIONS, "cells of data", "data")
+        if not data.times or not observed or any(later < earlier for earlier, later in pairwise(data.times)):
+            raise InputError('"data" needs times in ascending order, and at least one series.', "data")
+        if (
+            max(len(data.name) / 2, len(data.time), *(len(series.name) for series in observed))
+            > limits.MAX_NAME_LENGTH
+        ):
+            raise InputError(f'A name in "data" is longer than {limits.MAX_NAME_LENGTH} characters.', "data")
+        for series in observed:
+            if len(series.values) != len(data.times) or any(value and value < 0 for value in series.values):
+                raise InputError(
+                    f"The series {quoted(series.name)} needs one value for each time, and none negative.",
+                    "data",
+                )

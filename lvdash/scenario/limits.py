@@ -30,6 +30,9 @@ MAX_SHAPE = 100
 MAX_STAGES = 300
 """All gamma shapes together. Each stage is one more equation."""
 
+MAX_OBSERVATIONS = 60_000
+"""Rows times columns of the data that a scenario carries."""
+
 MAX_LIST = 1000
 """Any list in a scenario; refused before its entries are even read."""
 

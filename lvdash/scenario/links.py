@@ -79,8 +79,8 @@ def _query(pairs: Mapping[str, str]) -> str:
 
 
 def to_link(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
-    """The part of the address from `?` on."""
-    fields = scenario.to_dict()
+    """The part of the address from `?` on. Observations never go in a link."""
+    fields = {name: value for name, value in scenario.to_dict().items() if name != "data"}
     settings = {_VIEW + name: text for name, text in (view or {}).items()}
     pairs: dict[str, str] = {}
     for name, value in fields.items():

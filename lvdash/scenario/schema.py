@@ -13,6 +13,7 @@ from lvdash.models.dynamics import Dynamics
 from lvdash.models.model import Model
 from lvdash.models.modified import Modified
 from lvdash.models.typed import typed_model
+from lvdash.models.types import Array
 from lvdash.scenario import limits
 
 FORMAT_VERSION = 1
@@ -57,6 +58,26 @@ class Delay(Part):
     shape: Whole | None = None
 
 
+class Series(Part):
+    name: str
+    values: tuple[Number | None, ...]
+
+
+class Observations(Part):
+    name: str = ""
+    time: str = "time"
+    times: Numbers
+    series: tuple[Series | None, ...]
+    """In the order of the species; None for one that was not observed."""
+
+    def matrix(self, count: int) -> Array:
+        """Shape (len(times), count), with NaN for what is missing."""
+        values = np.full((len(self.times), count), np.nan)
+        for i, series in enumerate(self.series[:count]):
+            values[:, i] = np.array(series.values, float) if series else np.nan
+        return values
+
+
 class Community(Part):
     r: Numbers
     A: tuple[Numbers, ...]
@@ -80,6 +101,7 @@ class Scenario(Part):
     extinction_threshold: Number | None = None
     noise: Noise | None = None
     delays: tuple[Delay, ...] = ()
+    data: Observations | None = None
 
     @property
     def declaration(self) -> Model:

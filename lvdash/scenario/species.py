@@ -25,6 +25,9 @@ def with_species(
     result |= {
         part: within(fields[part], "amplitude", "sigma") for part in ("seasons", "noise") if part in fields
     }
+    if "data" in fields:
+        series = pick([*fields["data"]["series"], *[None] * len(fields["initial"])], None)
+        result["data"] = fields["data"] | {"series": series} if any(series) else fields["data"]
     result["delays"] = [
         delay | {end: sources.index(delay[end]) for end in ("target", "source")}
         for delay in fields.get("delays", ())

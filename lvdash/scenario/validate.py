@@ -22,6 +22,7 @@ from lvdash.scenario.schema import (
     Delay,
     Noise,
     Number,
+    Observations,
     Part,
     Pulse,
     Scenario,
@@ -34,7 +35,13 @@ _SCENARIO = TypeAdapter(Scenario)
 _COMMUNITY = TypeAdapter(Community)
 _NUMBERS = TypeAdapter(dict[str, Number])
 _LINES = TypeAdapter(tuple[str, ...])
-_PARTS: dict[str, type[Part]] = {"seasons": Seasons, "pulses": Pulse, "noise": Noise, "delays": Delay}
+_PARTS: dict[str, type[Part]] = {
+    "seasons": Seasons,
+    "pulses": Pulse,
+    "noise": Noise,
+    "delays": Delay,
+    "data": Observations,
+}
 _WANTED = {
     "float": "a number", "tuple": "a list", "string": "text", "int": "a whole number", "model": "an object",
 }  # fmt: skip

@@ -11,8 +11,8 @@ from flask_compress import Compress
 
 from lvdash.ui.static import keep_static_files
 
-MAX_REQUEST_BYTES = 8_000_000
-"""The largest scenario with its pinned runs."""
+MAX_REQUEST_BYTES = 10_000_000
+"""The largest upload in base64, beside the largest scenario."""
 
 
 def path_prefix() -> str | None:

@@ -9,7 +9,7 @@ from lvdash.ui import ids, side
 from lvdash.ui.panels import charts, community, equations, files, modifiers, summary, values
 from lvdash.ui.widgets import attributes, button, command, region, segments
 
-_TABS = {"explore": "Explore", "analyse": "Analyse"}
+_TABS = {"explore": "Explore", "analyse": "Analyse", "data": "Data"}
 
 
 def _banners() -> Component:

@@ -24,6 +24,20 @@ class Side:
     """The download that gives this view's numbers, if there is one besides the job's."""
 
 
+def _pasting() -> Component:
+    buttons = [
+        button("Read", variant="filled", **command("readPasted")),
+        button("Cancel", **command("dropUpload")),
+    ]
+    area = html.Textarea(
+        id=ids.PASTED,
+        rows=6,
+        placeholder="Paste cells from a spreadsheet",
+        **attributes(aria_label="Pasted table"),
+    )
+    return html.Div([area, html.Div(buttons, className="actions")], className="when-pasting")
+
+
 def layout() -> Component:
     status = html.Div(
         [
@@ -42,11 +56,13 @@ def layout() -> Component:
     return html.Aside(
         [
             region(ids.SIDE_CONTROLS),
+            _pasting(),
+            region(ids.PREVIEW),
             status,
             region(ids.SIDE_TEXT),
             card(SIDE_A, "Analysis figure"),
-            card(SIDE_B, "Second analysis figure"),
             region(ids.JOB_TEXT),
+            card(SIDE_B, "Second analysis figure"),
             html.Div(download),
         ],
         className="side",

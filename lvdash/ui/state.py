@@ -1,15 +1,30 @@
 """What the browser sends with every request. The server keeps nothing between requests."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt, ValidationError
 
+from lvdash.analysis.fit.misfit import Loss
 from lvdash.figures.view import View
 from lvdash.scenario.schema import Scenario
 
 MAX_PINS = 3
 _Text = Annotated[str, BeforeValidator(lambda text: str(text)[:120])]
+
+
+class FitRequest(BaseModel):
+    scenario: dict[str, Any]
+    fixed: list[_Text]
+    checksum: int
+    """Of the observations and the loss."""
+
+
+class FitEntry(BaseModel):
+    model: _Text
+    free: int
+    aic: float
+    checksum: int
 
 
 class PageView(View):
@@ -22,7 +37,7 @@ class PageView(View):
     rows: NonNegativeInt = 0
     columns: NonNegativeInt = 0
     """Where the visible part of a large matrix starts."""
-    tab: Literal["explore", "analyse"] = "explore"
+    tab: Literal["explore", "analyse", "data"] = "explore"
     tool: Literal["linear", "geometry", "fate", "bifurcation", "regimes"] = "linear"
     point: int = -1
     """Which equilibrium is linearised; by default the one with the most species."""
@@ -35,6 +50,12 @@ class PageView(View):
     up_from: _Text = ""
     up_to: _Text = ""
     """The paths that an analysis varies, and their ranges as typed. Empty means the usual."""
+    share: bool = False
+    """Whether the Data view shows the Adriatic share of predators, which is no population to overlay."""
+    loss: Loss = "squares"
+    fixed: Annotated[list[_Text], Field(max_length=300)] = []
+    fit: FitRequest | None = None
+    fits: Annotated[list[FitEntry], Field(max_length=20)] = []
     drawn: dict[str, int] = {}
     """A checksum of the make-up of each region that the browser has."""
 
@@ -74,8 +95,10 @@ _IN_LINKS = (
     "up",
     "up_from",
     "up_to",
+    "share",
+    "loss",
 )
-_LASTING = {"sizes", "touch", "pinned", "tab", "tool"}
+_LASTING = {"sizes", "touch", "pinned", "tab", "tool", "loss", "fits"}
 
 
 class Action(BaseModel):
@@ -99,6 +122,8 @@ class Page:
     scenario: Scenario
     view: PageView
     note: str = ""
+    markup: dict[str, str] = field(default_factory=dict)
+    """What an action has to show, by region."""
 
     def with_view(self, **settings: Any) -> "Page":
         return replace(self, view=self.view.model_copy(update=settings))

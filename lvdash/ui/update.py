@@ -11,15 +11,30 @@ from lvdash.scenario.validate import read_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import Reach, perform
 from lvdash.ui.jobs.work import key_of
-from lvdash.ui.panels import analyse, charts, community, equations, files, modifiers, pickers, summary, values
+from lvdash.ui.panels import (
+    analyse,
+    charts,
+    community,
+    data,
+    equations,
+    files,
+    modifiers,
+    observed,
+    pickers,
+    summary,
+    upload,
+    values,
+)
 from lvdash.ui.pins import with_fitting_pins
 from lvdash.ui.regions import Region, outdated
 from lvdash.ui.scenes import patient_fate, quick_fate, scene_of
 from lvdash.ui.side import Side
 from lvdash.ui.state import Page, Request
 
-_VIEWS = {"analyse": analyse}
+_VIEWS = {"analyse": analyse, "data": data}
 """Each has side(scene, page, moving), controls(page, scene) and makeup(page, scene)."""
+__all__ = ["current_page", "update", "upload"]  # importing `upload` declares its actions
+
 _REGIONS = [
     region for panel in (pickers, equations, community, values, modifiers, charts) for region in panel.REGIONS
 ]
@@ -61,7 +76,7 @@ def update(request: Request) -> dict[str, Any]:
     fate = quick_fate(scene)
     reply["markup"] |= summary.verdicts(scene, fate, final=False) | summary.warnings(scene)
     reply["markup"] |= {ids.NOTICE: pickers.notice(page)} | charts.markup(page)
-    reply["markup"] |= community.markup(scenario) | modifiers.markup(scenario)
+    reply["markup"] |= community.markup(scenario) | modifiers.markup(scenario) | page.markup
     side_controls = Region(
         ids.SIDE_CONTROLS,
         lambda page: view.controls(page, scene) if view else [],
@@ -75,7 +90,7 @@ def update(request: Request) -> dict[str, Any]:
         | {
             "scenario": scenario.to_dict(),
             "view": {name: value for name, value in after.items() if value != before[name]},
-            "link": to_link(scenario, page.view.to_link()),
+            "link": to_link(scenario, page.view.to_link() | observed.link_setting(page)),
             "errors": {} if rebuilt else errors,
             "refusal": refusal,
             "note": page.note,
@@ -89,6 +104,7 @@ def update(request: Request) -> dict[str, Any]:
                 "ready": True,
                 "more-starts": bool(scenario.more_initial),
                 "pinned": bool(page.view.pinned),
+                "own-data": observed.link_setting(page) == {"data": observed.OWN},
                 "community": community.is_community(scenario),
                 "in-space": len(page.view.species(len(scenario.initial))) == 3,
             },

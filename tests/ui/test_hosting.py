@@ -42,7 +42,7 @@ def test_static_files_are_compressed_once_and_kept_by_browsers(client, monkeypat
 
 @pytest.mark.parametrize(
     ("body", "status"),
-    [(b"{", 400), (b'{"stage": "x"}', 400), (b'{"scenario": {"model": 1}}', 400), (b" " * 9_000_000, 413)],
+    [(b"{", 400), (b'{"stage": "x"}', 400), (b'{"scenario": {"model": 1}}', 400), (b" " * 11_000_000, 413)],
     ids=range(4),
 )
 def test_bad_requests_are_refused_in_words(client, body, status):

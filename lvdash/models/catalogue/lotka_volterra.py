@@ -104,6 +104,7 @@ CLASSIC = Model(
                 "t_end": 50,
                 "harvest": [0.35, 0.35],
             },
+            view={"tab": "data", "share": True},
         ),
         Preset(
             "pesticide",

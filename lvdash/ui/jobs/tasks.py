@@ -4,14 +4,19 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, FiniteFloat
 
+from lvdash.analysis.fit.misfit import Loss
+from lvdash.analysis.fit.result import fit
 from lvdash.analysis.knobs import find_knob
 from lvdash.analysis.overview import ANALYSIS_WORK, analyze
 from lvdash.analysis.regimes import regime_map
 from lvdash.analysis.sweep import Progress, sweep
+from lvdash.data.built_in import built_in_key
 from lvdash.export import analyses as tables
 from lvdash.figures import diagrams
-from lvdash.figures.view import SIDE_A, Look
+from lvdash.figures.observations import residual_figure
+from lvdash.figures.view import SIDE_A, SIDE_B, Look, Window
 from lvdash.prose import analyses as prose
+from lvdash.prose.fits import fit_report
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
 from lvdash.solvers.budget import Budget
@@ -26,15 +31,19 @@ class Span(BaseModel):
 class Job(BaseModel):
     """Everything that the result depends on, and nothing else, so that equal requests share it."""
 
-    kind: Literal["fate", "bifurcation", "regimes"]
+    kind: Literal["fate", "bifurcation", "regimes", "fit"]
     scenario: dict[str, Any]
     spans: list[Span] = []
     species: list[int] = []
+    loss: Loss = "squares"
+    fixed: list[str] = []
+    checksum: int = 0
+    """Goes back with a fit, to tell which others it compares with."""
     look: Look = Look()
 
     @property
     def is_private(self) -> bool:
-        return False
+        return "data" in self.scenario and not built_in_key(self.scenario["data"])
 
 
 def _fate(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:
@@ -70,7 +79,22 @@ def _regimes(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]
     }
 
 
-_TASKS = {"fate": _fate, "bifurcation": _bifurcation, "regimes": _regimes}
+def _fit(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:
+    result = fit(scenario, job.loss, job.fixed, progress)
+    name = "; ".join(scenario.equations) or scenario.declaration.name
+    return {
+        "figures": {
+            SIDE_B: residual_figure(
+                scenario, result.target, result.residuals, job.look, Window(), "Residuals of the fit"
+            )
+        },
+        "markup": fit_report(result),
+        "csv": tables.fit_csv(result),
+        "entry": {"model": name, "free": len(result.estimates), "aic": result.aic, "checksum": job.checksum},
+    }
+
+
+_TASKS = {"fit": _fit, "fate": _fate, "bifurcation": _bifurcation, "regimes": _regimes}
 
 
 def perform(job: Job, progress: Progress) -> dict[str, Any]:

@@ -84,4 +84,7 @@ def run_job(request: dict[str, Any]) -> str:
     jobs.finish(
         key, ticket, (result and orjson.dumps(result, option=orjson.OPT_SERIALIZE_NUMPY)) or None, seconds
     )
+    if job.is_private:
+        # DiskCache would only hide an expired result; one made from a visitor's data has to go.
+        threading.Timer(BRIEF_SECONDS, store().delete, [f"result:{key}"]).start()
     return key

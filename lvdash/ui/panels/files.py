@@ -16,6 +16,7 @@ from lvdash.scenario.links import from_link
 from lvdash.solvers.simulate import simulate
 from lvdash.ui.actions import action
 from lvdash.ui.panels import analyse
+from lvdash.ui.panels.observed import from_link_setting
 from lvdash.ui.panels.pickers import preset_page
 from lvdash.ui.scenes import scene_of
 from lvdash.ui.state import Page, PageView
@@ -55,6 +56,7 @@ def open_link(page: Page, value: str) -> Page:
     else:
         opened = preset_page(page.view, preset) if preset in PRESETS else default_page(page.view)
         opened = replace(opened, view=opened.view.reopened(opened.view.to_link() | link.view))
+    opened = from_link_setting(opened, link.view.get("data", ""))
     if link.ignored:
         names = ", ".join(map(quoted, link.ignored[:5]))
         return replace(opened, note=f"The link also gives {names}, which this model does not have.")

@@ -11,6 +11,7 @@ from lvdash.scenario.errors import unknown
 from lvdash.scenario.validate import preset_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action
+from lvdash.ui.panels.observed import carried_over
 from lvdash.ui.regions import Region
 from lvdash.ui.state import Page, PageView
 from lvdash.ui.widgets import select
@@ -28,14 +29,14 @@ def preset_page(view: PageView, preset: str) -> Page:
 
 @action("everything")
 def choose_preset(page: Page, value: str) -> Page:
-    return preset_page(page.view, value)
+    return carried_over(page, preset_page(page.view, value))
 
 
 @action("everything")
 def choose_model(page: Page, value: str) -> Page:
     if value not in CATALOGUE:
         raise unknown("model", value, CATALOGUE)
-    return preset_page(page.view, CATALOGUE[value].presets[0].id)
+    return choose_preset(page, CATALOGUE[value].presets[0].id)
 
 
 def pickers(page: Page) -> list[Component]:
@@ -60,7 +61,7 @@ def notice(page: Page) -> Markup:
     if page.view.preset not in PRESETS:
         return Markup()
     preset = PRESETS[page.view.preset][1]
-    if page.scenario != preset_scenario(preset.id):
+    if page.scenario.model_copy(update={"data": None}) != preset_scenario(preset.id):
         return tag("span", f"Changed from “{preset.name}”. Reset goes back.", class_="source")
     return tag("span", preset.notice, " ", tag("span", preset.source, class_="source"))
 

@@ -12,8 +12,9 @@ from lvdash.prose.mathml import name_parts
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
 from lvdash.ui import ids
-from lvdash.ui.actions import action, triggers
+from lvdash.ui.actions import action, changed, triggers
 from lvdash.ui.panels.community import is_community
+from lvdash.ui.panels.observed import with_observations
 from lvdash.ui.regions import Region
 from lvdash.ui.state import MAX_PINS, Page
 from lvdash.ui.widgets import box, button, command, labelled, message, slider
@@ -53,16 +54,19 @@ def controls(page: Page) -> list[Component]:
 
 @action("controls")
 def reset(page: Page, value: dict[str, Any]) -> Page:
-    """`value` is the scenario as it was opened."""
-    scenario = read_scenario(value)
-    return replace(page, scenario=scenario).with_view(zoom={})
+    """`value` is the scenario as it was opened. The present observations stay."""
+    opened, data = replace(page, scenario=read_scenario(value)).with_view(zoom={}), page.scenario.data
+    if data == opened.scenario.data:
+        return opened
+    return with_observations(opened, data.model_dump(mode="json")) if data else changed(opened, data=None)
 
 
 @action("figures")
 def pin(page: Page, value: None) -> Page:
     """Keep the first start's run as a faint curve. The oldest pin makes room."""
     fields = page.scenario.to_dict()
-    fields.pop("more_initial", None)
+    for name in ("more_initial", "data"):
+        fields.pop(name, None)
     return page.with_view(pinned=[*(p for p in page.view.pinned if p != fields), fields][-MAX_PINS:])
 
 

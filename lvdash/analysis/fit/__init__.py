@@ -1,0 +1,1 @@
+"""Fitting a continuous model to observations, with no starting guess."""

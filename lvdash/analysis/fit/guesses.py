@@ -1,0 +1,180 @@
+"""First guesses: the model moved to the data's units, then matched to the data's slopes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator, make_smoothing_spline
+from scipy.optimize import least_squares
+
+from lvdash.analysis.fit.misfit import Target, predict
+from lvdash.analysis.fit.unknowns import Coordinates, Unknowns
+from lvdash.models.types import Array
+from lvdash.solvers.budget import Budget
+
+_MOST_POINTS = 300
+
+
+class Sketch:
+    """Smooth curves through the observations: `states` has shape (n, k) at `times`; NaN if unobserved."""
+
+    def __init__(self, target: Target) -> None:
+        moments = np.unique(target.times)
+        moments = moments[np.unique(np.linspace(0, len(moments) - 1, 2 * _MOST_POINTS).astype(int))][
+            :_MOST_POINTS
+        ]
+        self.times = np.sort(np.concatenate([moments, (moments[1:] + moments[:-1]) / 2]))
+        self.states = np.array([self._smoothed(target.times, column) for column in target.values.T])
+        self.observed = ~np.isnan(self.states[:, 0])
+
+    def _smoothed(self, times: Array, values: Array) -> Array:
+        known = ~np.isnan(values)
+        if not (values > 0).any():
+            return np.full(len(self.times), np.nan)
+        moments, group = np.unique(times[known] / self.times[-1], return_inverse=True)
+        logs = np.bincount(
+            group, np.log(np.maximum(values[known], values[values > 0].min() / 2))
+        ) / np.bincount(group)
+        keep = moments <= 1.05
+        moments, logs = moments[keep], logs[keep]
+        if len(moments) < 2:
+            return np.full(len(self.times), np.exp(logs[0]) if len(logs) else np.nan)
+        at = np.clip(self.times / self.times[-1], moments[0], moments[-1])
+        curve = PchipInterpolator(moments, logs)(at)
+        if len(moments) >= 8:
+            try:
+                smooth = make_smoothing_spline(moments * len(moments), logs)(at * len(moments))
+            except (ValueError, np.linalg.LinAlgError):
+                return np.asarray(np.exp(curve))
+            # With few points to a cycle, cross-validation may take the whole cycle for noise.
+            curve = smooth if smooth.std() > 0.6 * curve.std() else curve
+        return np.asarray(np.exp(curve))
+
+    @property
+    def pace(self) -> float:
+        """A typical per-capita rate."""
+        slopes = np.diff(np.log(self.states[self.observed])) / np.diff(self.times)
+        return max(float(np.sqrt((slopes**2).mean())), 0.3 / self.times[-1])
+
+
+class Rescaling:
+    """The scenario's own values in other units of time and population.
+
+    How each parameter must change with each unit is read off the rates' derivatives, so it needs no declared
+    dimensions and works for typed equations too.
+    """
+
+    def __init__(self, unknowns: Unknowns, sketch: Sketch) -> None:
+        scenario, self.unknowns, self.sketch = unknowns.scenario, unknowns, sketch
+        present = unknowns.read(scenario)
+        self.reference = np.where(present != 0, present, 0.1)
+        scenario = unknowns.written(self.reference)
+        dynamics, count = scenario.dynamics(), unknowns.rates
+        run = predict(scenario, np.linspace(0, scenario.t_end, 60), 1e-6, Budget(30_000))
+        run = run[: max(1, len(run) // 2)] if len(run) < 60 else run
+        self.typical = np.clip(
+            np.quantile(run, 0.7, axis=0),
+            1e-3 * max(scenario.initial) or 1.0,
+            1e3 * max(scenario.initial) or 1.0,
+        )
+        probes = self.typical[:, None] * np.random.default_rng(0).uniform(0.3, 1.7, (dynamics.size, 30))
+        per_capita = np.where(dynamics.multiplicative[:, None], 1.0, probes)
+        growth = dynamics.growth(0.0, probes) / per_capita
+        self.pace = float(np.sqrt(np.nanmean(growth**2))) / 1.5 or 1.0
+        nudged = (
+            unknowns.written(self.reference * (1 + 1e-6 * unit)).dynamics()
+            for unit in np.eye(len(present))[:count]
+        )
+        by_parameter = np.array(
+            [((other.growth(0.0, probes) / per_capita - growth) / 1e-6).ravel() for other in nudged]
+        )
+        by_species = -dynamics.growth_jacobian(0.0, probes) * probes / per_capita[:, None]
+        own = np.flatnonzero(~dynamics.multiplicative)
+        by_species[own, own] += growth[own]
+        wanted = np.nan_to_num(
+            np.column_stack([growth.ravel(), by_species.transpose(0, 2, 1).reshape(-1, dynamics.size)]),
+            posinf=0,
+            neginf=0,
+        )
+        design = np.nan_to_num(by_parameter.T.reshape(len(wanted), count), posinf=0, neginf=0)
+        self.exponents = np.clip(np.linalg.lstsq(design, wanted, 1e-5)[0], -4, 4)
+
+    def values(self, haste: float = 1.0) -> Array:
+        sketch = self.sketch
+        ratios = np.log(np.quantile(sketch.states, 0.7, axis=1) / self.typical)
+        ratios[~sketch.observed] = ratios[sketch.observed].mean()
+        rates = self.reference[: self.unknowns.rates] * np.exp(
+            self.exponents @ [np.log(haste * sketch.pace / self.pace), *ratios]
+        )
+        starts = np.where(sketch.observed, sketch.states[:, 0], self.typical * np.exp(ratios))
+        return np.append(
+            rates, [starts[int(path.split(".")[1])] for path in self.unknowns.paths[self.unknowns.rates :]]
+        )
+
+
+def match_slopes(unknowns: Unknowns, sketch: Sketch, start: Array, budget: Budget) -> tuple[float, Array]:
+    """(cost, values): the parameters with which the rates along the sketch add up to its changes. No run is needed."""
+    count, x, h = unknowns.rates, sketch.states, np.diff(sketch.times[::2])
+    coordinates = Coordinates(start, unknowns.signed)
+    own = unknowns.scenario.dynamics().multiplicative[:, None]
+    scale = np.where(own, 1.0, x.mean(1, keepdims=True))
+    change = np.diff(np.where(own, np.log(x), x / scale)[:, ::2])
+    weight = 1 / np.maximum(h, np.median(h)) / sketch.pace
+
+    def values(steps: Array) -> Array:
+        return coordinates.values(np.append(steps, np.zeros(len(start) - count)))
+
+    def residuals(steps: Array) -> Array:
+        dynamics = unknowns.written(values(steps)).dynamics(seasons=False)
+        budget.spend(150 if dynamics.autonomous else 30 * len(sketch.times))
+        if dynamics.autonomous:
+            rates = dynamics.growth(0.0, x) / scale
+        else:
+            rates = (
+                np.column_stack([dynamics.growth(t, state) for t, state in zip(sketch.times, x.T, strict=True)])
+                / scale
+            )
+        simpson = h * (rates[:, :-1:2] + 4 * rates[:, 1::2] + rates[:, 2::2]) / 6
+        return np.append(np.clip(np.nan_to_num((change - simpson) * weight, nan=1e3), -1e6, 1e6), 0.03 * steps)
+
+    found = least_squares(residuals, np.zeros(count), method="trf", ftol=1e-4, max_nfev=40, x_scale=1.0)
+    return float((found.fun[:-count] ** 2).sum()), values(found.x)
+
+
+def guesses(unknowns: Unknowns, target: Target, budget: Budget) -> Iterator[Array]:
+    """The most promising first, without end."""
+    sketch, random = Sketch(target), np.random.default_rng(1)
+    rescaling = Rescaling(unknowns, sketch)
+    base, count = rescaling.values(), unknowns.rates
+    rates = np.arange(len(base)) < count
+    hidden = np.array(
+        [
+            not is_rate and not sketch.observed[int(path.split(".")[1])]
+            for path, is_rate in zip(unknowns.paths, rates, strict=True)
+        ]
+    )
+
+    def scattered(values: Array, spread: float) -> Array:
+        return np.asarray(values * np.exp(spread * random.normal(size=len(values)) * (rates | hidden)))
+
+    if sketch.observed.all() and count:
+        matched = sorted(
+            (
+                match_slopes(unknowns, sketch, start, budget)
+                for start in (base, scattered(base, 1), scattered(base, 1))
+            ),
+            key=lambda pair: pair[0],
+        )
+        yield matched[0][1]
+        yield base
+        yield from (values for cost, values in matched[1:] if cost > 1.05 * matched[0][0])
+        base = matched[0][1]
+    else:
+        yield from (rescaling.values(haste) for haste in (1, 2, 0.5))
+    yield np.where(rates | hidden, rescaling.reference, base)
+    while True:
+        yield scattered(
+            base
+            if sketch.observed.all() and random.random() < 0.5
+            else rescaling.values(np.exp(random.normal(0, 0.7))),
+            0.7,
+        )

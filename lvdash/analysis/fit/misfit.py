@@ -1,0 +1,82 @@
+"""How far a scenario's run is from its observations."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from lvdash.analysis.fate.window import follow
+from lvdash.models.types import Array, Mask
+from lvdash.scenario.errors import InputError
+from lvdash.scenario.schema import Scenario
+from lvdash.solvers.budget import Budget
+from lvdash.solvers.course import Course
+from lvdash.solvers.schedule import just_before
+from lvdash.solvers.stepper import Outcome
+
+Loss = Literal["squares", "log"]
+
+
+@dataclass(frozen=True)
+class Target:
+    times: Array
+    """From 0 at the first row."""
+    values: Array
+    """Shape (len(times), n); NaN where nothing was observed."""
+    loss: Loss
+
+    @staticmethod
+    def of(scenario: Scenario, loss: Loss) -> "Target":
+        if not scenario.data:
+            raise InputError("There are no observations. Choose or upload some first.")
+        if scenario.declaration.discrete:
+            raise InputError(
+                "Only a model in continuous time can be compared with data, and this one goes by generations."
+            )
+        times = np.array(scenario.data.times)
+        return Target(times - times[0], scenario.data.matrix(len(scenario.initial)), loss)
+
+    @cached_property
+    def used(self) -> Mask:
+        """A zero has no logarithm, so the log loss leaves it out."""
+        return self.values > 0 if self.loss == "log" else ~np.isnan(self.values)
+
+    @property
+    def zeros_left_out(self) -> int:
+        return int((self.values == 0).sum()) if self.loss == "log" else 0
+
+    def scaled(self, x: Array) -> Array:
+        return np.log(np.maximum(x, 1e-300)) if self.loss == "log" else x
+
+    def residuals(self, predicted: Array) -> Array:
+        """Observed less predicted, on the loss's scale, for as many rows as are given. NaN where unused."""
+        rows = len(predicted)
+        return np.where(self.used[:rows], self.scaled(self.values[:rows]) - self.scaled(predicted), np.nan)
+
+    def explained(self, residuals: Array) -> list[float | None]:
+        """Each species' R²: the share of its variation that the model accounts for."""
+        shares: list[float | None] = []
+        for observed, misses, used in zip(self.scaled(self.values).T, residuals.T, self.used.T, strict=True):
+            spread = observed[used].var() if used.sum() > 1 else 0.0
+            shares.append(float(1 - (misses[used] ** 2).mean() / spread) if spread else None)
+        return shares
+
+
+def predict(scenario: Scenario, times: Array, tolerance: float, budget: Budget) -> Array:
+    """The first start's run without noise, at as many of the ascending `times` as it reaches."""
+    course = Course(scenario, np.array(scenario.initial), tolerance)
+    moments, order = np.unique(times, return_inverse=True)
+    rows = [
+        chart.populations(leg.rows) for chart, leg in follow(course, float(moments[-1]), budget, moments).legs
+    ]
+    if course.outcome is Outcome.COMPLETE:
+        rows.append(np.tile(np.exp(course.logs), ((moments >= just_before(course.time)).sum(), 1)))
+    table = np.concatenate(rows)
+    return np.asarray(table[order[order < len(table)]])
+
+
+def misfit(scenario: Scenario, target: Target, budget: Budget) -> Array | None:
+    """The residuals, or None if the run does not reach the last observation."""
+    predicted = predict(scenario, target.times, 1e-9, budget)
+    return target.residuals(np.minimum(predicted, 1e100)) if len(predicted) == len(target.times) else None

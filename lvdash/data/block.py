@@ -1,0 +1,218 @@
+"""Finding the table in a sheet: where its rows start and end, and what its columns are called."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+from lvdash.data.sheet import MAX_ROWS, Cell, Row, Sheet, too_large
+from lvdash.data.values import kind_of, to_number
+from lvdash.scenario.errors import InputError, quoted
+
+_SUMMARY = re.compile(
+    r"(grand )?(total|sum|mean|average|avg|median|min|max|summe|gesamt|moyenne)s?\b.*", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Block:
+    sheet: Sheet
+    headings: list[str]
+    """As written; empty where there is none."""
+    rows: list[Row]
+    notes: list[str]
+
+    @cached_property
+    def names(self) -> list[str]:
+        names: list[str] = []
+        for k, heading in enumerate(self.headings):
+            name = heading[:55] or f"column {k + 1}"
+            names.append(f"{name} ({k + 1})" if name in names else name)
+        return names
+
+    def column(self, index: int) -> list[Cell]:
+        return [row.at(index) for row in self.rows]
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        """What most of each column holds: number, date, text, or missing if it holds nothing."""
+        kinds = []
+        for index in range(len(self.headings)):
+            filled = [cell for cell in self.column(index) if cell != ""]
+            found = [kind for kind in map(kind_of, filled[:: max(1, len(filled) // 200)]) if kind != "missing"]
+            kinds.append(max(("number", "date", "text"), key=found.count) if found else "missing")
+        return kinds
+
+
+def text_of(cell: Cell) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else str(cell)
+
+
+def _count(row: Row, *kinds: str) -> int:
+    return sum(kind_of(cell) in kinds for cell in row.cells if cell != "")
+
+
+def _holds_data(row: Row) -> bool:
+    values = _count(row, "number", "date")
+    return not row.comment and (
+        values >= 2 or (values == 1 and (not _count(row, "text") or bool(_count(row, "missing"))))
+    )
+
+
+def _sideways(rows: list[Row]) -> bool:
+    """Times along the first row, and a name at the start of each row below."""
+    times = [to_number(cell, ".") for cell in rows[0].cells[1:] if cell != ""]
+    labels = [row.at(0) for row in rows[1:]]
+    named = all(kind_of(label) == "text" for label in labels) and len(set(labels)) == len(labels) > 0
+    dated = all(kind_of(cell) == "date" for cell in rows[0].cells[1:] if cell != "")
+    return (
+        named
+        and len(times) >= 3
+        and kind_of(rows[0].at(0)) in ("text", "missing")
+        and (dated or all(a < b for a, b in pairwise(times)))
+    )
+
+
+def _header(sheet: Sheet, above: list[Row], body: list[Row]) -> Row | None:
+    """Of the few rows above the data, the one that names most columns distinctly. Units rows name fewer."""
+    used = {k for row in body[:50] for k, cell in enumerate(row.cells) if kind_of(cell) in ("number", "date")}
+    width = max(len(row.cells) for row in body[:50])
+
+    def aligned(row: Row) -> Row:
+        # R leaves out the heading of its row names.
+        numbered = all(str(line.at(0)) == str(k) for k, line in enumerate(body[:5], 1))
+        return (
+            replace(row, cells=["", *row.cells])
+            if sheet.separator and numbered and len(row.cells) == width - 1 >= 2
+            else row
+        )
+
+    def merit(row: Row) -> int:
+        if (sheet.separator == " " or row.comment) and len(row.cells) != width:
+            return 0
+        return len(
+            {
+                text
+                for k in used
+                if (text := text_of(row.at(k))) and not re.fullmatch(r"[(\[].*[)\]]|[-=_:]+", text)
+            }
+        )
+
+    candidates = [aligned(row) for row in above[-3:]]
+    written = [row for row in candidates if not row.comment and merit(row) >= max(1, len(used) / 2)]
+    best = max(written or candidates[::-1], key=merit, default=None)
+    return (
+        best
+        if (best and merit(best) >= min(2, len(used) - 1) > 0)
+        or (best and merit(best) and not best.at(0) and len(best.cells) == width)
+        else None
+    )
+
+
+def find_block(sheet: Sheet) -> Block:
+    if sheet.problem:
+        raise InputError(sheet.problem)
+    rows = sheet.rows
+    content = [row for row in rows if not row.comment]
+    first = next((a for a, b in pairwise(content) if _holds_data(a) and _count(b, "number", "date")), None)
+    first = first or next((row for row in content if _count(row, "number", "date") >= 2), None)
+    if not first:
+        raise InputError(
+            "No table of numbers was found. It needs a column of times, and one of numbers for each species."
+        )
+    last = next(row for row in reversed(content) if _holds_data(row) or row is first)
+    above, body = (
+        [row for row in rows if row.number < first.number],
+        [row for row in content if first.number <= row.number <= last.number],
+    )
+    notes = list(sheet.notes)
+    if _sideways(body):
+        width = max(len(row.cells) for row in body)
+        turned = [
+            Row(k + 1, [row.at(k) for row in body])
+            for k in range(width)
+            if any(row.at(k) != "" for row in body)
+        ]
+        headings = ["time", *(text_of(row.at(0)) for row in body[1:])]
+        return Block(
+            replace(sheet, transposed=True),
+            headings,
+            turned[1:],
+            [*notes, "The times run along a row, so the table was turned."],
+        )
+    if (
+        len(body) > 2
+        and kind_of(first.at(0)) == "text"
+        and not above
+        and all(kind_of(row.at(0)) != "text" for row in body[1:])
+        and not re.search("[0-9]", str(first.at(0)))
+    ):
+        above, body = [first], body[1:]  # a header whose names are numbers
+
+    header = _header(sheet, above, body)
+    body, skipped = _without_strays(sheet, header, body)
+    if len(body) > MAX_ROWS:
+        raise InputError(too_large(2 * MAX_ROWS, 1))
+    width = max(len(row.cells) for row in body)
+    headings = [
+        text_of(header.at(k)) if header else "" for k in range(max(width, len(header.cells) if header else 0))
+    ]
+    notes += _check_widths(sheet, header, body)
+    if not header:
+        notes.append("No header was found, so the columns are numbered.")
+    kept = {row.number for row in (*body, *([header] if header else []))}
+    left_out = [row for row in rows if row.number not in kept]
+    if left_out:
+        word = "line" if sheet.separator else "row"
+        listed = ", ".join(str(row.number) for row in left_out[:8]) + ", …" * (len(left_out) > 8)
+        sums = f", such as {quoted(skipped)}" if skipped else ""
+        notes.append(
+            f"Left out as titles, comments or totals{sums}: {word}{'s' * (len(left_out) > 1)} {listed}."
+        )
+    return Block(sheet, headings, body, notes)
+
+
+def _without_strays(sheet: Sheet, header: Row | None, body: list[Row]) -> tuple[list[Row], str]:
+    """The body less notes, repeated headers and totals, and the label of a total if there was one."""
+    kept, total = [], ""
+    for row in body:
+        label = next((text_of(cell) for cell in row.cells if cell != ""), "")
+        if (
+            _SUMMARY.fullmatch(label)
+            and row.number >= body[max(len(body) - 5, 0)].number
+            and row is not body[0]
+        ):
+            total = label
+        elif _count(row, "number", "date"):
+            kept.append(row)
+        elif _count(row, "text") > 1 and sheet.separator != " " and not (header and row.cells == header.cells):
+            raise InputError(
+                f"{sheet.place(row, 0)} starts {quoted(label)}, which looks like a second table. Keep one table in a file."
+            )
+    return kept or body, total
+
+
+def _check_widths(sheet: Sheet, header: Row | None, body: list[Row]) -> list[str]:
+    """In text, a row of the wrong length means that its numbers may be in the wrong columns."""
+    if not sheet.separator:
+        return []
+    widths = [len(row.cells) for row in body]
+    expected = len(header.cells) if header else max(set(widths), key=widths.count)
+    short = []
+    for row in body:
+        extra = any(kind_of(cell) == "number" for cell in row.cells[expected:])
+        if extra or (sheet.separator == " " and len(row.cells) < expected):
+            advice = {
+                " ": "Write NA for a missing value.",
+                ",": "A number with a comma in it needs quotation marks.",
+            }
+            raise InputError(
+                f"Line {row.number} has {len(row.cells)} cells where {expected} are expected. {advice.get(sheet.separator, '')}".strip()
+            )
+        if len(row.cells) < expected and header and any(header.cells[len(row.cells) :]):
+            short.append(row.number)
+    return (
+        [f"{len(short)} lines end early (the first is line {short[0]}); their last cells count as missing."]
+        if short
+        else []
+    )

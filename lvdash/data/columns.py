@@ -1,0 +1,113 @@
+"""Turning one column of a block into numbers or times."""
+
+import math
+from collections import Counter
+from functools import cached_property
+
+import numpy as np
+
+from lvdash.data import values
+from lvdash.data.block import Block, text_of
+from lvdash.data.sheet import QuestionError, Row
+from lvdash.models.types import Array
+from lvdash.scenario.errors import InputError, quoted
+
+
+class ColumnReader:
+    """`decimal` is "point", "comma" or empty; `dates` is "dmy", "mdy" or empty. Empty means: tell from the table."""
+
+    def __init__(self, block: Block, decimal: str, dates: str) -> None:
+        self.block, self.decimal, self.dates = block, {"point": ".", "comma": ","}.get(decimal, ""), dates
+        self.notes: list[str] = []
+
+    def about(self, row: Row, index: int) -> str:
+        return (
+            f"{self.block.sheet.place(row, index, self.block.names[index])} is {quoted(text_of(row.at(index)))}"
+        )
+
+    @cached_property
+    def _table_votes(self) -> Counter[str]:
+        numeric = [k for k, kind in enumerate(self.block.kinds) if kind == "number"]
+        return values.decimal_evidence(row.at(k) for row in self.block.rows[:2000] for k in numeric)
+
+    def _decimal_mark(self, index: int) -> str:
+        block, cells = self.block, self.block.column(index)
+        votes = values.decimal_evidence(cells)
+        if len(votes) > 1:
+            rare = min(votes, key=lambda mark: votes[mark])
+            self.notes.append(
+                f"{quoted(block.names[index])} mixes decimal points and commas; {votes[rare]} of its cells use “{rare}”."
+            )
+        doubtful = [
+            (row, mark)
+            for row, cell in zip(block.rows, cells, strict=True)
+            if (mark := values.doubtful_mark(cell))
+        ]
+        if not doubtful or self.decimal:
+            return self.decimal
+        votes = votes or self._table_votes
+        usual = max(
+            votes, key=lambda mark: votes[mark], default="." if block.sheet.separator in (",", " ") else ""
+        )
+        for row, mark in doubtful:
+            if not usual or (mark != usual and (votes[mark] or not votes)):
+                text = str(row.at(index))
+                raise QuestionError(
+                    f"{self.about(row, index)}, which could be {text.replace(mark, '')} or {text.replace(mark, '.')} with decimals. "
+                    "Say whether the decimal mark is a point or a comma.",
+                    "decimal",
+                )
+        if any(mark != usual for _, mark in doubtful):
+            self.notes.append(
+                f"In {quoted(block.names[index])}, “{',' if usual == '.' else '.'}” separates thousands."
+            )
+        return usual
+
+    def numbers(self, index: int) -> Array:
+        """NaN where a value is missing."""
+        mark, numbers = self._decimal_mark(index), []
+        for row in self.block.rows:
+            numbers.append(values.to_number(row.at(index), mark))
+            if math.isnan(numbers[-1]) and not values.is_missing(row.at(index)):
+                raise InputError(
+                    f"{self.about(row, index)}, not a number. Correct it, or leave the cell empty if it is missing."
+                )
+        if any(str(cell).endswith("%") for cell in self.block.column(index)):
+            self.notes.append(f"In {quoted(self.block.names[index])}, 12% is read as 12.")
+        return np.array(numbers)
+
+    def _day_first(self, index: int) -> bool:
+        pairs = [(row, pair) for row in self.block.rows if (pair := values.day_and_month(row.at(index)))]
+        if self.dates or not pairs:
+            return self.dates != "mdy"
+        if any(max(pair) > 12 for _, pair in pairs):
+            return any(first > 12 for _, (first, _) in pairs)
+        for row, (first, second) in pairs:
+            if first != second and "." not in str(row.at(index))[:3]:
+                raise QuestionError(
+                    f"{self.about(row, index)}, which reads two ways. Say whether the day or the month comes first.",
+                    "dates",
+                )
+        return True
+
+    def times(self, index: int) -> Array:
+        block = self.block
+        if block.kinds[index] == "date":
+            day_first = self._day_first(index)
+            times = np.array([values.to_year(cell, day_first) for cell in block.column(index)])
+            short = " Two-digit years are taken as 1950 to 2049." * any(
+                map(values.has_short_year, block.column(index))
+            )
+            self.notes.append(f"Dates are counted in years, so rates are per year.{short}")
+        else:
+            mark = self._decimal_mark(index)
+            times = np.array([values.to_number(cell, mark) for cell in block.column(index)])
+        for k in np.flatnonzero(np.isnan(times))[:1]:
+            row = block.rows[k]
+            what = (
+                f"{block.sheet.place(row, index, block.names[index])} is empty"
+                if row.at(index) == ""
+                else self.about(row, index)
+            )
+            raise InputError(f"{what}, but every row needs a time. Correct it, or delete the row.")
+        return times

@@ -1,0 +1,88 @@
+"""Which column is which species, and a table as a scenario's observations."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from lvdash.data.sheet import QuestionError
+from lvdash.data.table import Reading, Table
+from lvdash.scenario.errors import InputError, quoted
+from lvdash.scenario.schema import Scenario
+
+_ROLES = (
+    r"prey|host|hare|rabbit|moose|elk|deer|baboon|mice|mouse|vole|sheep|alga|paramecium|aurelia|resource|beute|hase|proie|li[eè]vre|presa",
+    r"pred|parasit|lynx|wolf|wolves|fox|cheetah|shark|owl|didinium|nasutum|rotifer|consumer|r[aä]uber|luchs|lince",
+)
+
+
+def guess_columns(scenario: Scenario, offered: Sequence[str]) -> tuple[list[str | None], bool]:
+    """A column for each species, or None; and whether that rests on more than their order."""
+    chosen: list[str | None] = [None] * len(scenario.species)
+
+    def assign(fits: Any) -> None:
+        for i, taken in enumerate(chosen):
+            matches = [name for name in offered if name not in chosen and fits(i, name.casefold())]
+            if not taken and matches:
+                chosen[i] = min(matches, key=len)
+
+    names, symbols = [name.casefold() for name in scenario.species], scenario.declaration.symbols
+    assign(lambda i, column: column in (names[i], symbols[i].casefold()))
+    assign(
+        lambda i, column: (
+            len(names[i]) > 3 and not names[i].startswith("species") and names[i].rstrip("s") in column
+        )
+    )
+    if len(chosen) == 2 and any(re.search(_ROLES[1], name.casefold()) for name in offered):
+        assign(lambda i, column: re.search(_ROLES[i], column) and not re.search(r"rate|ratio", column))
+    spare = [name for name in offered if name not in chosen]
+    sure = len(spare) <= chosen.count(None) or all(chosen)
+    return [name or (spare.pop(0) if spare else None) for name in chosen], sure
+
+
+def observations(table: Table, columns: Sequence[str | None], name: str) -> dict[str, Any]:
+    """The scenario's `data` field. `columns` follow the species, and are among the table's names."""
+    if table.negative:
+        raise InputError(
+            f"{table.negative}. A population cannot be negative: leave the cell empty if it is missing."
+        )
+
+    def series(column: str) -> dict[str, Any]:
+        values = table.values[:, table.names.index(column)].tolist()
+        return {"name": column, "values": [None if math.isnan(value) else value for value in values]}
+
+    return {
+        "name": name[:100],
+        "time": table.time_name,
+        "times": table.times.tolist(),
+        "series": [column and series(column) for column in columns],
+    }
+
+
+def columns_for(
+    scenario: Scenario, reading: Reading, wanted: Sequence[str] | None
+) -> tuple[list[str | None], Table]:
+    """Each species' column and the table of those, from names in the species' order or else by guessing."""
+    count = len(scenario.species)
+    if wanted is None:
+        chosen, sure = guess_columns(scenario, reading.offered)
+        if not sure:
+            offered = ", ".join(map(quoted, reading.offered[:12]))
+            raise QuestionError(
+                f"Which columns are {' and '.join(scenario.species[:4])}? There are {offered}.", "columns"
+            )
+        wanted = [name or "" for name in chosen]
+    if len(wanted) > count or not any(wanted):
+        raise InputError(
+            f"{sum(map(bool, wanted))} columns are chosen for {count} species. Choose at least one, and at most one each.",
+            "columns",
+        )
+    table = reading.table([name for name in wanted if name])
+    if len(set(table.names)) < len(table.names):
+        raise InputError(
+            "One column is chosen for two species. Choose another, or leave one unobserved.", "columns"
+        )
+    found = iter(table.names)
+    return [next(found) if name else None for name in wanted] if len(wanted) == count else guess_columns(
+        scenario, table.names
+    )[0], table

@@ -1,0 +1,59 @@
+"""A grid of cells as a file holds it, and the limits on files."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from lvdash.scenario.errors import InputError, quoted
+
+MAX_FILE_BYTES = 5_000_000
+MAX_UNPACKED_BYTES = 50_000_000
+MAX_ROWS = 10_000
+MAX_COLUMNS = 300
+MAX_CELLS = 300_000
+
+Cell = str | float | datetime
+"""An empty cell is an empty string."""
+
+
+class QuestionError(InputError):
+    """Something is ambiguous. `path` names the choice that settles it."""
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    """From 1, as an editor or a spreadsheet shows it."""
+    cells: list[Cell]
+    comment: bool = False
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: list[Row]
+    """Without the blank ones."""
+    separator: str = ""
+    """Empty for a workbook; a space stands for any run of blanks."""
+    notes: list[str] = field(default_factory=list)
+    problem: str = ""
+    """Why it cannot be read, if it is too large."""
+    transposed: bool = False
+
+    def place(self, row: Row, column: int, name: str = "") -> str:
+        down, across = (column + 1, row.number - 1) if self.transposed else (row.number, column)
+        where = f"Line {down}, column {across + 1}" if self.separator else f"Cell {letters(across)}{down}"
+        return f"{where} ({quoted(name)})" if name else where
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def too_large(rows: int, columns: int) -> str:
+    if rows > MAX_ROWS + 100 or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        limit = f"{MAX_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells"
+        return f"The table is too large: the limit is {limit}. Keep just the rows and columns that you need."
+    return ""

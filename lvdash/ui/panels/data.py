@@ -1,0 +1,198 @@
+"""The Data view."""
+
+import json
+import zlib
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+from markupsafe import Markup
+
+from lvdash.analysis.fit.misfit import Target, misfit
+from lvdash.analysis.fit.unknowns import fittable
+from lvdash.data.built_in import DATASETS, built_in_key, built_in_observations, columns_of
+from lvdash.figures.observations import residual_figure, share_figure
+from lvdash.figures.scene import Scene
+from lvdash.figures.view import SIDE_A
+from lvdash.prose.fits import LOSS_NAMES, comparison, misfit_line
+from lvdash.prose.markup import paragraphs
+from lvdash.scenario.errors import InputError, unknown
+from lvdash.solvers.budget import RUN_WORK, Budget
+from lvdash.ui import ids
+from lvdash.ui.actions import action, changed, triggers
+from lvdash.ui.jobs.tasks import Job
+from lvdash.ui.panels.observed import with_observations
+from lvdash.ui.panels.pickers import preset_page
+from lvdash.ui.scenes import quick_fate
+from lvdash.ui.side import Side
+from lvdash.ui.state import FitRequest, Page
+from lvdash.ui.widgets import attributes, button, command, labelled, select
+
+_INTRODUCTION = (
+    "Is it true? Lay real counts over the model, drag the sliders to match them, then let the computer fit.",
+    "Your own table can be CSV, text or a workbook, up to 5 MB and 10,000 rows. It needs a column of times and "
+    "one for each species. It stays in your browser: the server keeps nothing.",
+)
+
+
+def _source(page: Page) -> str:
+    return "adriatic" if page.view.share else built_in_key(page.scenario.to_dict().get("data"))
+
+
+@action("everything")
+def choose_dataset(page: Page, value: str) -> Page:
+    """A built-in series comes with its preset's model, but with rough values: the fitting is the student's."""
+    if value not in DATASETS:
+        raise unknown("series", value, DATASETS)
+    opened = preset_page(page.view, DATASETS[value].preset).with_view(tab="data")
+    if DATASETS[value].is_share:
+        return opened
+    rough = {name: float(f"{number:.0e}") for name, number in opened.scenario.parameters.items()}
+    return with_observations(changed(opened, parameters=rough), built_in_observations(value)).with_view(
+        preset=""
+    )
+
+
+@action("controls")
+def remove_data(page: Page, value: None) -> Page:
+    return changed(page, data=None).with_view(zoom={}, fit=None, share=False)
+
+
+def _checksum(page: Page) -> int:
+    """Of the data in use and the loss: what two fits must share for their AICs to compare."""
+    data = page.scenario.data
+    series = [one for one in data.series[: len(page.scenario.initial)] if one] if data else []
+    return zlib.crc32(
+        json.dumps([page.view.loss, data and data.times, sorted(str(one.values) for one in series)]).encode()
+    )
+
+
+@action("figures")
+def start_fit(page: Page, value: None) -> Page:
+    """The request is kept as it is now, so that sliders can move while the fit runs."""
+    fields = {
+        name: entry for name, entry in page.scenario.to_dict().items() if name not in ("data", "more_initial")
+    }
+    fixed = [path for path in page.view.fixed if path in fittable(page.scenario)]
+    return page.with_view(fit=FitRequest(scenario=fields, fixed=fixed, checksum=_checksum(page)))
+
+
+@action("controls")
+def apply_fit(page: Page, value: dict[str, Any]) -> Page:
+    def short(number: Any) -> Any:
+        return (
+            list(map(short, number))
+            if isinstance(number, list)
+            else float(f"{number:.6g}")
+            if isinstance(number, float)
+            else number
+        )
+
+    parameters = value.get("parameters")
+    if not isinstance(parameters, dict):
+        raise InputError("There is no fit to apply.")
+    return changed(
+        page, parameters={name: short(v) for name, v in parameters.items()}, initial=short(value.get("initial"))
+    )
+
+
+def _job(page: Page) -> Job | None:
+    asked, fields = page.view.fit, page.scenario.to_dict()
+    if not asked or asked.checksum != _checksum(page):
+        return None
+    same = all(asked.scenario.get(name) == fields.get(name) for name in ("model", "equations"))
+    if not same or len(asked.scenario.get("initial", ())) != len(fields["initial"]):
+        return None
+    scenario = asked.scenario | {"data": fields["data"]}
+    return Job(
+        kind="fit",
+        scenario=scenario,
+        loss=page.view.loss,
+        fixed=asked.fixed,
+        checksum=asked.checksum,
+        look=page.view.look,
+    )
+
+
+def _share(scene: Scene) -> Side:
+    mean = quick_fate(scene).mean if len(scene.names) == 2 else None
+    modelled = float(100 * mean[1] / mean.sum()) if mean is not None and mean.any() else None
+    text = "Fishing nearly stopped in the war of 1914–18, and the share of predators tripled. Drag both harvests to see the model do the same."
+    return Side(paragraphs([text]), {SIDE_A: share_figure(scene, columns_of("adriatic")[1], modelled)})
+
+
+def side(scene: Scene, page: Page, moving: bool) -> Side:
+    if page.view.share:
+        return _share(scene)
+    if not page.scenario.data:
+        return Side(paragraphs(_INTRODUCTION))
+    try:
+        target = Target.of(page.scenario, page.view.loss)
+    except InputError as error:
+        return Side(paragraphs([str(error)], "warning"))
+    residuals, checksum = (
+        misfit(page.scenario, target, Budget(RUN_WORK / (12 if moving else 3))),
+        _checksum(page),
+    )
+    earlier = {(entry.model, entry.free): entry.aic for entry in page.view.fits if entry.checksum == checksum}
+    markup: Markup = misfit_line(page.scenario, target, residuals) + comparison(
+        [(*key, aic) for key, aic in earlier.items()]
+    )
+    if (job := _job(page)) or residuals is None:
+        return Side(markup, job=job)
+    return Side(
+        markup,
+        {
+            SIDE_A: residual_figure(
+                page.scenario, target, residuals, page.view, page.view.window(SIDE_A), "Residuals"
+            )
+        },
+    )
+
+
+def controls(page: Page, scene: Scene) -> list[Component]:
+    source, data, view = _source(page), page.scenario.data, page.view
+    series = [{"value": key, "label": dataset.name} for key, dataset in DATASETS.items()]
+    parts = [
+        html.Div(
+            [
+                select(
+                    "dataset",
+                    source or None,
+                    series,
+                    "Built-in data",
+                    placeholder=data.name if data else "Choose built-in data",
+                    className="grow",
+                ),
+                button("Upload…", **command("chooseUpload")),
+                button("Paste…", **command("pasteUpload")),
+                *([button("Remove", **triggers(remove_data))] if data or source else []),
+            ],
+            className="actions",
+        )
+    ]
+    if source:
+        parts.append(html.P(f"{DATASETS[source].caveat} Source: {DATASETS[source].credit}", className="aside"))
+    if data and not view.share and not page.scenario.declaration.discrete:
+        labels = fittable(page.scenario)
+        held = dmc.MultiSelect(
+            id=ids.control("select", "view.fixed"),
+            value=[path for path in view.fixed if path in labels],
+            data=[{"value": path, "label": text} for path, text in labels.items()],
+            placeholder="Choose any; the rest are fitted",
+            size="xs",
+            **attributes(aria_label="Values held fixed"),
+        )
+        losses = [{"value": name, "label": text} for name, text in LOSS_NAMES.items()]
+        row = [
+            labelled("Hold fixed", held),
+            labelled("Minimise", select("view.loss", view.loss, losses, "Loss")),
+            button("Fit", variant="filled", size="xs", **triggers(start_fit)),
+        ]
+        parts.append(html.Div(row, className="fit-row"))
+    return parts
+
+
+def makeup(page: Page, scene: Scene) -> object:
+    return page.scenario.species, page.view.share

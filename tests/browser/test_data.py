@@ -1,0 +1,55 @@
+import json
+
+import numpy as np
+import pytest
+
+from tests.support import classic_rates, runge_kutta
+
+TRUTH = {"alpha": 0.6, "beta": 0.03, "gamma": 0.9, "delta": 0.02}
+
+
+def test_upload_fit_and_apply(page, tmp_path):
+    values = runge_kutta(classic_rates(*TRUTH.values()), [30, 8], np.arange(25.0))
+    lines = [f"{1950 + k};{y:.5f};{x:.5f}".replace(".", ",") for k, (x, y) in enumerate(values)]
+    (path := tmp_path / "counts.csv").write_text("\n".join(["Zählung", "Jahr;<b>lynx;=hare", *lines]), "cp1252")
+    page.open().press("Data").press("Upload").upload(path)
+    assert "25 rows" in page.text("#preview")
+    page.press("Use these data")
+    points = page.trace("time-series", "=hare, observed")
+    assert (points["x"][0], points["y"][0]) == (1950, 30)
+    assert "<b>lynx" in page.text("#time-series")
+    before = page.text(".misfit")
+    assert page.drag("parameters.alpha", -30).text(".misfit") != before
+
+    assert "A good fit" in page.press("Fit").finish_job().text("#job-text")
+    scenario = page.press("Move the sliders").scenario
+    assert scenario["parameters"] == pytest.approx(TRUTH, rel=1e-4)
+
+    path.write_text("Jahr;a\n1;2\n2;many\n3;4")
+    assert "Line 3" in page.press("Upload").upload(path).text("#preview")
+    assert page.press("Cancel").scenario == scenario
+
+    saved = page.press("File").press("Save scenario file").downloaded("*.json")
+    assert json.loads(saved.read_text()) == scenario
+    assert "cannot carry" in page.open(page.driver.current_url).text("#note")
+    assert page.press("Dismiss").press("File").press("Open scenario file").upload(saved).scenario == scenario
+
+
+def test_a_pasted_table_asks_what_it_cannot_know(page):
+    page.open("?view.tab=data").press("Paste")
+    page.find("#pasted").send_keys("day;prey\n1;1.200\n2;1.500")
+    assert "1200 or 1.200" in page.press("Read").text("#preview")
+    page.find('[data-choice="decimal"] [value="comma"]').click()
+    assert page.settle(0.2).press("Use these data").scenario["data"]["series"] == [
+        {"name": "prey", "values": [1200, 1500]},
+        None,
+    ]
+
+
+def test_built_in_data_travel_in_a_link_and_models_compare_by_aic(page):
+    page.open("?view.tab=data").choose("dataset", "Hare and lynx, 1900–1920")
+    assert "Hudson's Bay" in page.text("#side-controls")
+    page.open(page.driver.current_url).press("Fit").finish_job()
+    page.choose("model", "Logistic prey").press("Fit").finish_job()
+    assert "Lotka–Volterra 6 125.3" in page.text("#side-text")
+    assert "Logistic prey 7" in page.text("#side-text")

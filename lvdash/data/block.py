@@ -59,6 +59,19 @@ def _holds_data(row: Row) -> bool:
     )
 
 
+def _outermost(rows: list[Row], edge: Row, step: int) -> Row:
+    """A spoilt first or last row must get its message, not pass for a title or a footnote."""
+    k = rows.index(edge)
+    while 0 <= k + step < len(rows):
+        row, filled = rows[k + step], [cell for cell in rows[k + step].cells if cell != ""]
+        starts_alike = kind_of(filled[0]) in ("number", "date")
+        full = len(filled) == sum(cell != "" for cell in edge.cells)
+        if not (full and (starts_alike or (step > 0 and len(filled) > 2 and _count(row, "number", "date")))):
+            break
+        k += step
+    return rows[k]
+
+
 def _sideways(rows: list[Row]) -> bool:
     """Times along the first row, and a name at the start of each row below."""
     times = [to_number(cell, ".") for cell in rows[0].cells[1:] if cell != ""]

@@ -116,7 +116,9 @@ class Reading:
         return np.array([to_number(cell, ".") for cell in self.block.column(index)])
 
     def _counts_rows(self, index: int) -> bool:
-        if not _COUNTER.fullmatch(self._folded[index]) or index != min(self._numeric):
+        if not _COUNTER.fullmatch(self._folded[index]) or (
+            index != min(self._numeric) and len(self._folded[index]) < 3
+        ):
             return False
         numbers = np.sort(self._rough(index))
         return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())

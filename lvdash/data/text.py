@@ -14,13 +14,14 @@ _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
-_LEGACY = ["cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "gb18030"]
+_LEGACY = ["cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "cp949", "gb18030"]
 _SEPARATORS = "\t;,| "
 _COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|//)+ ?")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _TIDY = str.maketrans(
     {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": "", "\ufeff": "", "\x1a": ""}
 )
+_TIDY |= str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 
 
 def _legacy_encoding(content: bytes) -> str:
@@ -39,7 +40,7 @@ def decode(content: bytes, encoding: str = "") -> tuple[str, list[str]]:
     """(text, notes)."""
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), "")
     start = content[:2000]
-    if not encoding and start.count(0) > len(start) / 4:
+    if not encoding and abs(start[::2].count(0) - start[1::2].count(0)) > len(start) / 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     notes = []
     try:
@@ -49,9 +50,15 @@ def decode(content: bytes, encoding: str = "") -> tuple[str, list[str]]:
     except UnicodeError:
         if encoding:
             raise InputError(f"The file is not valid {encoding} text. Save it again as CSV in UTF-8.") from None
+        mostly = content.decode("utf-8", "surrogateescape")
+        if len(re.findall("[\udc80-\udcff]", mostly)) < len(re.findall("[\x80-\ud7ff]", mostly)) / 3:
+            text = re.sub("[\udc80-\udcff]", lambda stray: chr(ord(stray[0]) - 0xDC00), mostly)
+            return text, ["The file is UTF-8 with a few stray bytes. Check any accented names."]
         encoding = _legacy_encoding(content)
         text = content.decode(encoding, "replace")
-        notes.append(f"The file is not UTF-8, so it was read as {encoding}. That affects accented names only.")
+        notes.append(
+            f"The file is not UTF-8, so it was read as {encoding}. Check any accented names; the numbers are not affected."
+        )
     if re.search("[\x00-\x08]", text[:2000].rstrip("\0")):
         raise InputError("The file is neither text nor a workbook. Use CSV, TSV, xlsx, xls or ods.")
     return text.rstrip("\0"), notes

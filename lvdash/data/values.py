@@ -61,14 +61,11 @@ def decimal_evidence(cells: Iterable[Cell]) -> Counter[str]:
     """How many cells show beyond doubt that the point, or the comma, is the decimal mark."""
     votes: Counter[str] = Counter()
     for cell in cells:
-        if (
-            isinstance(cell, str)
-            and not cell.isdigit()
-            and not doubtful_mark(cell)
-            and (match := _NUMBER.fullmatch(cell))
-        ):
-            if mark := match[4] or {".": ",", ",": "."}.get(match[3]):
-                votes[mark] += 1
+        match = (
+            isinstance(cell, str) and not cell.isdigit() and not doubtful_mark(cell) and _NUMBER.fullmatch(cell)
+        )
+        if match and (mark := match[4] or {".": ",", ",": "."}.get(match[3])):
+            votes[mark] += 1
     return votes
 
 

@@ -19,8 +19,8 @@ class Excursions:
         self._falling = [False] * len(logs)
 
     def add(self, logs: Array) -> None:
-        for i in np.flatnonzero(np.isfinite(logs).all(0)).tolist():
-            column = logs[:, i]
+        for i in np.flatnonzero(np.isfinite(logs[0])).tolist():
+            column = np.maximum(logs[:, i], -1e300)
             rising = np.diff(column) > 0
             for value in column[np.append(np.flatnonzero(rising[1:] != rising[:-1]) + 1, -1)].tolist():
                 gain = (self._extreme[i] - value) * (1 if self._falling[i] else -1)

@@ -89,6 +89,10 @@ def fate_of_map(scenario: Scenario, equilibria: Equilibria, budget: Budget) -> F
         if outcome is not Outcome.COMPLETE or not dynamics.autonomous:
             continue
         x, present = np.exp(logs), np.isfinite(logs[-1])
+        # A trough too deep even for mpmath ends at zero, but a species that can grow there is not lost.
+        vanished = ~present & (np.array(scenario.initial) > 0) & dynamics.multiplicative
+        if stepper.flushed and (dynamics.growth(0.0, x[-1])[vanished] > 0).any():
+            break
         if fate := rest.by_closing_in(
             x, np.exp(record), equilibria, present | ~dynamics.multiplicative, 0.0, discrete=True
         ):
@@ -98,10 +102,6 @@ def fate_of_map(scenario: Scenario, equilibria: Equilibria, budget: Budget) -> F
         if not np.isfinite(logs[-_LONGEST_PERIOD - 1 :, active]).all():
             continue
         if fate := _periodic(dynamics, logs, active):
-            # A trough too deep even for mpmath ends at zero, but a species that can grow there is not lost.
-            vanished = ~present & (np.array(scenario.initial) > 0) & dynamics.multiplicative
-            if (dynamics.growth(0.0, np.asarray(fate.mean))[vanished] > 0).any() and stepper.flushed:
-                break
             return fate
         if len(x) < 1000 or not active.any():
             continue

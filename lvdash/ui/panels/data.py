@@ -154,7 +154,7 @@ def side(scene: Scene, page: Page, moving: bool) -> Side:
 def controls(page: Page, scene: Scene) -> list[Component]:
     source, data, view = _source(page), page.scenario.data, page.view
     series = [{"value": key, "label": dataset.name} for key, dataset in DATASETS.items()]
-    parts = [
+    parts: list[Component] = [
         html.Div(
             [
                 select(

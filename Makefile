@@ -20,7 +20,7 @@ lint: .venv/test-ready
 
 system-packages:
 	@sh .ci/system-packages chromium:chromium,chromium-browser,google-chrome chromium-driver:chromedriver \
-		nginx-light:nginx redis-server:redis-server
+		nginx-light:nginx redis-server:redis-server r-cran-desolve:r-cran-desolve xppaut:xppaut
 
 .venv/run-ready: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv

@@ -33,6 +33,12 @@ window.lvdash = {
     window.dash_clientside.set_props(id, props);
   },
 
+  element(name, properties, ...children) {
+    const element = Object.assign(document.createElement(name), properties);
+    element.append(...children);
+    return element;
+  },
+
   flag(name, on) {
     document.body.classList.toggle(name, Boolean(on));
   },

@@ -2,7 +2,7 @@
 (() => {
   const lv = window.lvdash;
   const { state } = lv;
-  const PICKERS = { model: "choose_model", "view.preset": "choose_preset", dataset: "choose_dataset" };
+  const PICKERS = { model: "choose_model", "view.preset": "choose_preset", dataset: "choose_dataset", "view.lesson": "choose_lesson" };
   const TYPING_PAUSE = 400;
   const shown = new Map(); // by kind and key: the value that a control shows, where it has changed
 
@@ -118,12 +118,12 @@
   function keepFocus() {
     const old = document.activeElement;
     const home = old.parentElement?.closest("[data-region]");
-    const name = ["id", "data-action", "data-key", "data-choice"].find((attribute) => old.hasAttribute(attribute));
+    const name = ["data-action", "data-key", "data-choice", "id"].find((attribute) => old.hasAttribute(attribute));
     if (!home) return;
-    const twin = name && `[${name}="${CSS.escape(old.getAttribute(name))}"]`;
+    const twin = old.type === "radio" ? "input:checked" : name && `[${name}="${CSS.escape(old.getAttribute(name))}"]`;
     setTimeout(() => {
       if (old.isConnected || document.activeElement !== document.body) return;
-      const next = (twin && home.querySelector(twin)) ?? home.querySelector("textarea, summary, button, input");
+      const next = (twin ? home.querySelector(twin) : null) ?? home.querySelector("[data-focus]") ?? home.querySelector("textarea, summary, button, input");
       (next ?? home.closest("aside")?.querySelector("summary"))?.focus({ preventScroll: true });
     }, 250);
   }

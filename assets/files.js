@@ -5,20 +5,27 @@
   const MAX_SCENARIO_BYTES = 2e6; // as in scenario/limits.py
 
   lv.save = (blob, name) => {
-    const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name });
+    const link = lv.element("a", { href: URL.createObjectURL(blob), download: name });
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60000);
   };
 
-  commands.download = async (kind) => {
+  // Posts to a route once the server has seen every change. A refusal or failure becomes a note, and null.
+  lv.ask = async (route, body = () => ({ scenario: state.scenario, view: state.view })) => {
     await lv.settled();
     try {
-      const response = await lv.post(`download/${kind}`, { scenario: state.scenario, view: state.view });
-      if (!response.ok) return lv.note(await lv.refusalOf(response));
-      lv.save(await response.blob(), response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);
+      const response = await lv.post(route, body());
+      if (response.ok) return response;
+      lv.note(await lv.refusalOf(response));
     } catch {
-      lv.note("The download failed because the server cannot be reached. Try again in a moment.");
+      lv.note("That failed because the server cannot be reached. Try again in a moment.");
     }
+    return null;
+  };
+
+  commands.download = async (kind) => {
+    const response = await lv.ask(`download/${kind}`);
+    if (response) lv.save(await response.blob(), response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);
   };
 
   // Calls `use` with the file's bytes in base64, and its name.
@@ -32,7 +39,7 @@
 
   lv.chooseFile = (accept, limit, use) => {
     document.getElementById("file-input")?.remove();
-    const input = Object.assign(document.createElement("input"), { id: "file-input", type: "file", accept });
+    const input = lv.element("input", { id: "file-input", type: "file", accept });
     input.hidden = true;
     input.onchange = () => {
       if (input.files[0]) lv.readFile(input.files[0], limit, use);
@@ -48,7 +55,7 @@
       await navigator.clipboard.writeText(text);
     } catch {
       // A classroom server on plain http has no clipboard interface.
-      const area = Object.assign(document.createElement("textarea"), { value: text });
+      const area = lv.element("textarea", { value: text });
       document.body.append(area);
       area.select();
       const copied = document.execCommand("copy");
@@ -60,7 +67,7 @@
 
   commands.copyLink = async () => {
     await lv.settled();
-    await lv.copy(state.link, "Link copied");
+    await lv.copy(lv.sharedLink(), "Link copied");
     if (document.body.matches(".own-data")) {
       lv.note("The link holds the model and its values, but cannot carry your uploaded data. A scenario file can.");
     }

@@ -18,6 +18,7 @@
     const size = (id) => ["offsetWidth", "offsetHeight"].map((side) => document.querySelector(`.${id}-card .plot`)[side]);
     return {
       sizes: Object.fromEntries([...FIGURES, ...lv.SIDE_FIGURES].map((id) => [id, size(id)])),
+      dark: lv.isDark(),
       touch: matchMedia("(pointer: coarse)").matches,
     };
   };

@@ -8,9 +8,12 @@ services:
     environment: &settings
       LVDASH_REDIS_URL: redis://redis:6379/0
       LVDASH_JOBS: ${JOBS:-2}
+      LVDASH_LESSONS: /lessons
       WEB_CONCURRENCY: ${WORKERS:-1}
       LVDASH_PREFIX: ${LVDASH_PREFIX:-}
       LVDASH_EMBEDDERS: ${LVDASH_EMBEDDERS:-}
+    volumes:
+      - ${LESSONS:-./lessons}:/lessons:ro
     deploy:
       replicas: ${REPLICAS:-2}
 

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import orjson
@@ -50,6 +51,8 @@ def _tell(*messages: str) -> None:
 def _serve(args: argparse.Namespace) -> int:
     from lvdash.ui.serve import serve
 
+    if args.lessons:
+        os.environ["LVDASH_LESSONS"] = args.lessons
     serve(args.host, args.port)
     return DONE
 
@@ -70,6 +73,26 @@ def _analyze(args: argparse.Namespace) -> int:
 def _sweep(args: argparse.Namespace) -> int:
     low, high = (read_number(text, "An end of --range") for text in args.range)
     return _print_json(api.sweep(args.scenario, args.parameter, low, high))
+
+
+def _script(args: argparse.Namespace) -> int:
+    from lvdash.export.scripts import WRITERS
+
+    _print(WRITERS[args.language](api.load(args.scenario)))
+    return DONE
+
+
+def _lessons(args: argparse.Namespace) -> int:
+    from lvdash.lessons.library import lesson_files, load_lesson
+
+    files, mistakes = lesson_files(Path(args.folder)), []
+    for path in files:
+        try:
+            _print(f"{path.name}: {len(load_lesson(path, solve=True).steps)} steps, all sound\n")
+        except InputError as error:
+            mistakes.append(str(error))
+    _tell(*(mistakes if files else [f"There is no .yaml file in {args.folder}."]))
+    return DONE if files and not mistakes else REFUSED
 
 
 def _names(text: str | None) -> list[str] | None:
@@ -126,6 +149,7 @@ def _parser() -> argparse.ArgumentParser:
     serve = command("serve", _serve, "serve the dashboard", scenario=False)
     serve.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets others in (default: %(default)s)")
     serve.add_argument("--port", type=int, default=8050, help="(default: %(default)s)")
+    serve.add_argument("--lessons", metavar="FOLDER", help="a folder of your own lessons")
     simulate = command("simulate", _simulate, "print the populations over time as CSV")
     simulate.add_argument(
         "--points", type=int, default=limits.DEFAULT_POINTS, help="rows (default: %(default)s)"
@@ -147,12 +171,19 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument(
         "--fix", metavar="NAMES", help="values to hold as the scenario has them, such as alpha,initial.0"
     )
+    script = command("script", _script, "print the scenario as a stand-alone script")
+    script.add_argument(
+        "--language", choices=("python", "r", "xpp"), default="python", help="(default: %(default)s)"
+    )
+    command("lessons", _lessons, "check a folder of lessons against the solver", scenario=False).add_argument(
+        "folder", metavar="FOLDER"
+    )
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if not words or words[0].startswith(("--host", "--port")):
+    if not words or words[0].startswith(("--host", "--port", "--lessons")):
         words.insert(0, "serve")
     args = _parser().parse_args(words)
     try:

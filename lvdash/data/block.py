@@ -112,12 +112,14 @@ def _header(sheet: Sheet, above: list[Row], body: list[Row]) -> Row | None:
         )
 
     candidates = [aligned(row) for row in above[-3:]]
-    written = [row for row in candidates if not row.comment and merit(row) >= max(1, len(used) / 2)]
-    best = max(written or candidates[::-1], key=merit, default=None)
+    # Among equals: the upper of two plain rows, before the lower of two comments.
+    ranked = [row for row in candidates if not row.comment] + [row for row in candidates[::-1] if row.comment]
+    best = max(ranked, key=merit, default=None)
+    if not best or not merit(best):
+        return None
     return (
         best
-        if (best and merit(best) >= min(2, len(used) - 1) > 0)
-        or (best and merit(best) and not best.at(0) and len(best.cells) == width)
+        if merit(best) >= min(2, len(used) - 1) or (best.at(0) == "" and len(best.cells) == width)
         else None
     )
 
@@ -134,6 +136,7 @@ def find_block(sheet: Sheet) -> Block:
             "No table of numbers was found. It needs a column of times, and one of numbers for each species."
         )
     last = next(row for row in reversed(content) if _holds_data(row) or row is first)
+    first, last = _outermost(content, first, -1), _outermost(content, last, +1)
     above, body = (
         [row for row in rows if row.number < first.number],
         [row for row in content if first.number <= row.number <= last.number],
@@ -168,7 +171,8 @@ def find_block(sheet: Sheet) -> Block:
         raise InputError(too_large(2 * MAX_ROWS, 1))
     width = max(len(row.cells) for row in body)
     headings = [
-        text_of(header.at(k)) if header else "" for k in range(max(width, len(header.cells) if header else 0))
+        text_of(header.at(k)).removeprefix("# ") if header else ""
+        for k in range(max(width, len(header.cells) if header else 0))
     ]
     notes += _check_widths(sheet, header, body)
     if not header:

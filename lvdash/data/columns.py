@@ -45,7 +45,7 @@ class ColumnReader:
         ]
         if not doubtful or self.decimal:
             return self.decimal
-        votes = votes or self._table_votes
+        borrowed, votes = not votes, votes or self._table_votes
         usual = max(
             votes, key=lambda mark: votes[mark], default="." if block.sheet.separator in (",", " ") else ""
         )
@@ -60,6 +60,11 @@ class ColumnReader:
         if any(mark != usual for _, mark in doubtful):
             self.notes.append(
                 f"In {quoted(block.names[index])}, “{',' if usual == '.' else '.'}” separates thousands."
+            )
+        elif borrowed and (block.sheet.separator, usual) != (",", "."):
+            example = doubtful[0][0].at(index)
+            self.notes.append(
+                f"In {quoted(block.names[index])}, {example} is read as a number with decimals, not thousands."
             )
         return usual
 

@@ -21,7 +21,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _TIDY = str.maketrans(
     {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": "", "\ufeff": "", "\x1a": ""}
 )
-_TIDY |= str.maketrans("０１２３４５６７８９．－", "0123456789.-")
+_TIDY |= {ord(wide): usual for wide, usual in zip("０１２３４５６７８９．－", "0123456789.-", strict=True)}
 
 
 def _legacy_encoding(content: bytes) -> str:
@@ -73,7 +73,9 @@ def _split(lines: list[tuple[int, str]], separator: str, strict: bool) -> list[R
             line = line[comment.end() :]
         cells: list[Cell]
         if separator == " ":
-            cells = [inside or bare for inside, bare in _WORD.findall(re.split(r"\s#(?!N/A)", line)[0])]
+            cells = [
+                inside or bare for inside, bare in _WORD.findall(re.split(r"\s#(?![A-Z/0]+[!?]|N/A)", line)[0])
+            ]
         else:
             # A quoted cell may run over several lines.
             opens = (
@@ -126,6 +128,8 @@ def read_text(content: bytes, encoding: str = "") -> Sheet:
     ]
     if len(lines) > MAX_ROWS + 100 or any(len(line) > 30_000 for _, line in lines):
         raise InputError(too_large(2 * MAX_ROWS, 1))
+    if all(re.fullmatch(r'"[^"]*"', line.strip()) for _, line in lines):
+        lines = [(number, line.strip()[1:-1]) for number, line in lines]  # a spreadsheet saved it as one column
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "))):
         separator, lines = declared[1], lines[1:]
     else:

@@ -1,7 +1,7 @@
 """The one look of all figures. assets/theme.css repeats the species' colours for the controls."""
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,10 +40,10 @@ class Theme:
 
     def line(self, species: int, width: float = 2.2) -> dict[str, Any]:
         dash = _DASHES[species % len(_DASHES)]
-        return {"color": self.colour(species), "width": width * self.scale, "dash": dash}
+        return {"color": self.colour(species), "width": width * self.scale**1.5, "dash": dash}
 
     def stroke(self, colour: str, width: float) -> dict[str, Any]:
-        return {"color": colour, "width": width * self.scale}
+        return {"color": colour, "width": width * self.scale**1.5}
 
 
 LIGHT = Theme(
@@ -53,8 +53,17 @@ LIGHT = Theme(
 )  # fmt: skip
 
 
-def theme_for(view: Look) -> Theme:
-    return LIGHT
+DARK = Theme(
+    species=("#56b4e9", "#ff9d4d", "#3fd1a5", "#e695c3", "#e8d44d", "#b0a4ff", "#6fd6e8", "#b8c1cc"),
+    ink="#e8ecf1", muted="#aab4c0", faint="#66717e", grid="#2b323b", paper="#1c2128", highlight="#c9971a",
+    dose="#d29bf0",
+)  # fmt: skip
+_PROJECTOR_SCALE = 1.4
+
+
+def theme_for(look: Look) -> Theme:
+    theme = DARK if look.dark else LIGHT
+    return replace(theme, scale=_PROJECTOR_SCALE) if look.projector else theme
 
 
 def label(text: str) -> str:

@@ -28,6 +28,8 @@ class Look(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     touch: bool = False
+    dark: bool = False
+    projector: bool = False
 
 
 class View(Look):

@@ -1,10 +1,10 @@
 """The app factory."""
 
-from pathlib import Path
-
 from dash import ALL, ClientsideFunction, Dash, Input, _dash_renderer
 
+from lvdash.lessons.library import library
 from lvdash.ui import hosting, ids
+from lvdash.ui.folders import assets_folder
 from lvdash.ui.jobs import wiring
 from lvdash.ui.layout import page_layout
 from lvdash.ui.routes import api
@@ -18,12 +18,6 @@ _INDEX = """<!DOCTYPE html>
 </body>
 </html>
 """
-
-
-def assets_folder() -> Path:
-    """Inside the package when installed from a wheel, beside it in a checkout."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
 
 
 def _wire(app: Dash) -> None:
@@ -61,4 +55,6 @@ def create_app() -> Dash:
     hosting.prepare(app)
     _wire(app)
     wiring.connect(app)
+    for mistake in library().mistakes:
+        app.logger.warning("A lesson was not loaded. %s", mistake)
     return app

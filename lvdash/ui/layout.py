@@ -6,10 +6,10 @@ from dash.development.base_component import Component
 
 from lvdash.figures.theme import FONT
 from lvdash.ui import ids, side
-from lvdash.ui.panels import charts, community, equations, files, modifiers, summary, values
+from lvdash.ui.panels import charts, community, equations, files, modifiers, present, summary, values
 from lvdash.ui.widgets import attributes, button, command, region, segments
 
-_TABS = {"explore": "Explore", "analyse": "Analyse", "data": "Data"}
+_TABS = {"explore": "Explore", "analyse": "Analyse", "data": "Data", "lessons": "Lessons"}
 
 
 def _banners() -> Component:
@@ -38,6 +38,7 @@ def page_layout() -> Component:
                     *modifiers.layout(),
                     region(ids.AXES),
                     values.buttons(),
+                    html.A("Open in lvdash", id=ids.OPEN_WHOLE, target="_blank"),
                 ],
                 className="values",
             ),
@@ -56,12 +57,19 @@ def page_layout() -> Component:
             dcc.Store(id=ids.JOB_REQUEST),
             dcc.Store(id=ids.JOB_DONE),
             html.Header(
-                [brand, html.Nav(segments("view.tab", "explore", _TABS, "View")), files.toolbar()],
+                [
+                    brand,
+                    html.Nav(segments("view.tab", "explore", _TABS, "View"), **attributes(aria_label="Views")),
+                    files.toolbar(*present.buttons()),
+                ],
                 className="top",
             ),
             _banners(),
             html.Main([sidebar, results, side.layout()]),
             region(ids.TOAST, role="status"),
+            present.dialog(),
         ],
+        id=ids.THEME,
+        forceColorScheme="light",
         theme={"fontFamily": FONT, "primaryColor": "indigo", "primaryShade": 7, "defaultRadius": "sm"},
     )

@@ -12,6 +12,7 @@ from lvdash.scenario.files import file_stem
 from lvdash.ui.hosting import MAX_REQUEST_BYTES
 from lvdash.ui.pacing import BusyError, Pacer
 from lvdash.ui.panels.files import DOWNLOADS
+from lvdash.ui.panels.present import qr_markup, report_parts
 from lvdash.ui.state import Request
 from lvdash.ui.update import current_page, update
 
@@ -59,6 +60,19 @@ def _download(kind: str) -> Response:
     with _pacer.turn():
         content = download.write(page)
     return Response(content, mimetype=download.media_type, headers={"Content-Disposition": disposition})
+
+
+@api.post("/api/report")
+def _report() -> Response:
+    page, _ = current_page(_request())
+    with _pacer.turn():
+        return _json(report_parts(page))
+
+
+@api.post("/api/qr")
+def _qr() -> Response:
+    body = request.get_json(silent=True)
+    return Response(qr_markup(str(body.get("link")) if isinstance(body, dict) else ""), mimetype="text/plain")
 
 
 @api.get("/healthz")

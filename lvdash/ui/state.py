@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, NonNegativeInt, ValidationError
 
 from lvdash.analysis.fit.misfit import Loss
 from lvdash.figures.view import View
 from lvdash.scenario.schema import Scenario
+from lvdash.solvers.naive import USUAL_STEP
 
 MAX_PINS = 3
 _Text = Annotated[str, BeforeValidator(lambda text: str(text)[:120])]
@@ -27,6 +28,12 @@ class FitEntry(BaseModel):
     checksum: int
 
 
+class Feedback(BaseModel):
+    right: bool
+    words: str
+    explanation: str
+
+
 class PageView(View):
     preset: Annotated[str, Field(max_length=60)] = ""
     """The preset that the scenario started from."""
@@ -37,7 +44,7 @@ class PageView(View):
     rows: NonNegativeInt = 0
     columns: NonNegativeInt = 0
     """Where the visible part of a large matrix starts."""
-    tab: Literal["explore", "analyse", "data"] = "explore"
+    tab: Literal["explore", "analyse", "data", "lessons"] = "explore"
     tool: Literal["linear", "geometry", "fate", "bifurcation", "regimes"] = "linear"
     point: int = -1
     """Which equilibrium is linearised; by default the one with the most species."""
@@ -56,6 +63,14 @@ class PageView(View):
     fixed: Annotated[list[_Text], Field(max_length=300)] = []
     fit: FitRequest | None = None
     fits: Annotated[list[FitEntry], Field(max_length=20)] = []
+    lesson: _Text = ""
+    step: int = 1
+    feedback: Feedback | None = None
+    sketch: Annotated[list[tuple[FiniteFloat, FiniteFloat]], Field(max_length=200)] = []
+    euler_step: Annotated[float, Field(ge=0.001, le=1)] = USUAL_STEP
+    scheme: Literal["", "light", "dark"] = ""
+    """Empty follows the device. The browser turns this into `dark`."""
+    embed: bool = False
     drawn: dict[str, int] = {}
     """A checksum of the make-up of each region that the browser has."""
 
@@ -74,7 +89,7 @@ class PageView(View):
                 view = PageView.model_validate(view.model_dump() | {name: settings[name]})
             except ValidationError:
                 continue
-        return view
+        return view.model_copy(update={"dark": view.scheme == "dark"}) if view.scheme else view
 
 
 _IN_LINKS = (
@@ -97,8 +112,27 @@ _IN_LINKS = (
     "up_to",
     "share",
     "loss",
+    "lesson",
+    "step",
+    "scheme",
+    "embed",
+    "projector",
 )
-_LASTING = {"sizes", "touch", "pinned", "tab", "tool", "loss", "fits"}
+_LASTING = {
+    "sizes",
+    "touch",
+    "pinned",
+    "tab",
+    "tool",
+    "loss",
+    "fits",
+    "lesson",
+    "step",
+    "scheme",
+    "embed",
+    "projector",
+    "dark",
+}
 
 
 class Action(BaseModel):

@@ -18,6 +18,7 @@ from lvdash.ui.panels import (
     data,
     equations,
     files,
+    lessons,
     modifiers,
     observed,
     pickers,
@@ -31,7 +32,7 @@ from lvdash.ui.scenes import patient_fate, quick_fate, scene_of
 from lvdash.ui.side import Side
 from lvdash.ui.state import Page, Request
 
-_VIEWS = {"analyse": analyse, "data": data}
+_VIEWS = {"analyse": analyse, "data": data, "lessons": lessons}
 """Each has side(scene, page, moving), controls(page, scene) and makeup(page, scene)."""
 __all__ = ["current_page", "update", "upload"]  # importing `upload` declares its actions
 
@@ -105,6 +106,7 @@ def update(request: Request) -> dict[str, Any]:
                 "more-starts": bool(scenario.more_initial),
                 "pinned": bool(page.view.pinned),
                 "own-data": observed.link_setting(page) == {"data": observed.OWN},
+                "veiled": lessons.is_veiled(page),
                 "community": community.is_community(scenario),
                 "in-space": len(page.view.species(len(scenario.initial))) == 3,
             },

@@ -110,9 +110,9 @@ def test_figures_are_linked(page):
 
 
 def test_figures_save_as_images(page):
-    page.open().press("Phase plane: zoom and save").press("Save as SVG")
+    page.open().press("Phase plane: zoom, table, save").press("Save as SVG")
     assert "Cheetahs" in page.downloaded("*.svg").read_text()
-    page.press("Vector field: zoom and save").press("Save as PNG")
+    page.press("Vector field: zoom, table, save").press("Save as PNG")
     assert page.downloaded("*.png").read_bytes().startswith(b"\x89PNG")
 
 

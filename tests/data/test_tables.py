@@ -33,7 +33,9 @@ def assert_is_the_table(found):
 @pytest.mark.parametrize(
     "content",
     [
-        PLAIN, PLAIN.replace("\n", "\r"), PLAIN.replace("\n", "\r\n\r\n"), PLAIN.replace(",", "\t"), "sep=|\n" + PLAIN.replace(",", "|"),
+        PLAIN,
+        "".join(f'"{line}"\n' for line in PLAIN.splitlines()),
+ PLAIN.replace("\n", "\r"), PLAIN.replace("\n", "\r\n\r\n"), PLAIN.replace(",", "\t"), "sep=|\n" + PLAIN.replace(",", "|"),
         "year;hare;lynx\n1900;1.200,5;4\n1901;47,25;NA\n1902;70;9,5", "year;hare;lynx\n1900;1\u202f200,5;4\n1901;47,25;-\n1902;70;9,5",
         'year,hare,lynx\n1900,"1,200.5",4\n1901,47.25,#N/A\n1902,7e1,9.5', "1900 1200.5 4\n1901  47.25 NaN \n1902 70 9.5",
         "# pelts, 1900, 1920\n# year hare lynx\n1900 1200.5 4\n1901 47.25 NA # lost\n1902 70 9.5",
@@ -44,7 +46,7 @@ def assert_is_the_table(found):
         "year,who,n\n1900,hare,1200.5\n1900,lynx,4\n1901,hare,47.25\n1902,hare,70\n1902,lynx,9.5",
         "date,hare,lynx\n1900-01-01,1200.5,4\n1 Jan 1901,47.25,\n01/01/1902,70,9.5", 'year,"hare\n(pelts)",lynx\n' + PLAIN.partition("\n")[2],
     ],
-    ids=range(20),
+    ids=range(21),
 )  # fmt: skip
 def test_one_table_in_many_spellings(content):
     assert_is_the_table(read(content))
@@ -168,6 +170,12 @@ def bomb(member, content):
 def test_refusals_name_the_cause(content, words):
     with pytest.raises(lvdash.InputError, match=words):
         read(content)
+
+
+def test_a_decimal_mark_borrowed_from_another_column_is_announced():
+    assert "48.300 is read as a number with decimals" in " ".join(
+        read("t\ta\tb\n1\t4.5\t48.300\n2\t6\t41.500").notes
+    )
 
 
 def test_repeated_times_are_kept_and_names_stay_text():

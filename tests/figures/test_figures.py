@@ -5,7 +5,7 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from lvdash.figures.theme import LIGHT
+from lvdash.figures.theme import DARK, LIGHT
 from lvdash.models.catalogue import PRESETS
 from tests.support import ask, classic, classic_period, classic_rates, points_of, trace_named, unpack
 
@@ -69,7 +69,7 @@ def test_names_stay_text():
 
 def test_controls_and_figures_share_their_colours():
     css = (Path(__file__).parents[2] / "assets/theme.css").read_text()
-    assert tuple(re.findall(r"--species-\d: (#\w+)", css))[:8] == LIGHT.species
+    assert tuple(re.findall(r"--species-\d: (#\w+)", css)) == LIGHT.species + DARK.species
 
 
 @pytest.mark.parametrize("tool", ["linear", "geometry"])

@@ -40,6 +40,8 @@ def fate_of_flow(
         return closed_orbit(Window([(chart, Leg(run.steps.z[:0], run.steps, Outcome.COMPLETE))]))
     if run and run.outcome is Outcome.BLOW_UP:
         return UNBOUNDED
+    # A delay's many extra variables make every step costly, and its approximation is no finer than this.
+    tolerance = max(tolerance, 3e-10) if scenario.lags else tolerance
     return _Follower(scenario, Course(scenario, start, tolerance, exact=False), equilibria, budget).decide(run)
 
 

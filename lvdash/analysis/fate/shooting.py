@@ -70,7 +70,7 @@ def _arnoldi(product: Callable[[Array], Array], start: Array) -> tuple[Array, Ar
             columns[i, k] = vector @ image
             image = image - columns[i, k] * vector
         columns[k + 1, k] = np.linalg.norm(image)
-        if columns[k + 1, k] < 1e-4 or k + 1 == _KRYLOV:
+        if columns[k + 1, k] < 1e-3 or k + 1 == _KRYLOV:
             break
         basis.append(image / columns[k + 1, k])
     return np.array(basis), columns[: len(basis), : len(basis)]

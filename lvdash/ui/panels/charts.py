@@ -42,15 +42,23 @@ def card(name: str, title: str, *tools: Component) -> Component:
         dmc.MenuItem("Zoom in", **command("zoomIn", name)),
         dmc.MenuItem("Zoom out", **command("zoomOut", name)),
         dmc.MenuDivider(),
+        dmc.MenuItem("Show as table", **command("showTable", name)),
         dmc.MenuItem("Save as PNG", **command("savePng", name)),
         dmc.MenuItem("Save as SVG", **command("saveSvg", name)),
     ]
-    more = button("⋯", size="compact-xs", variant="subtle", **attributes(aria_label=f"{title}: zoom and save"))
+    more = button(
+        "⋯", size="compact-xs", variant="subtle", **attributes(aria_label=f"{title}: zoom, table, save")
+    )
     unzoom = button("Reset zoom", size="compact-xs", className="when-zoomed", **command("resetZoom", name))
     return html.Section(
         [
             html.Header([html.H2(id=f"{name}-title"), *tools, unzoom, menu(more, items)]),
-            html.Div([graph(name), html.Canvas(className="overlay")], className="plot"),
+            html.Div(
+                [graph(name), html.Canvas(className="overlay")],
+                className="plot",
+                role="img",
+                **attributes(aria_label=title),
+            ),
         ],
         className=f"card figure {name}-card",
         **attributes(aria_label=title),

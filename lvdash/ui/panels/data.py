@@ -84,7 +84,7 @@ def apply_fit(page: Page, value: dict[str, Any]) -> Page:
         return (
             list(map(short, number))
             if isinstance(number, list)
-            else float(f"{number:.6g}")
+            else float(f"{number:.5g}")
             if isinstance(number, float)
             else number
         )

@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from lvdash.export.scripts import WRITERS
 from lvdash.export.tables import trajectory_csv
 from lvdash.models.catalogue import CATALOGUE, DEFAULT_MODEL, PRESETS
 from lvdash.scenario.errors import InputError, quoted
@@ -16,6 +17,7 @@ from lvdash.scenario.links import from_link
 from lvdash.solvers.simulate import simulate
 from lvdash.ui.actions import action
 from lvdash.ui.panels import analyse
+from lvdash.ui.panels.lessons import open_step
 from lvdash.ui.panels.observed import from_link_setting
 from lvdash.ui.panels.pickers import preset_page
 from lvdash.ui.scenes import scene_of
@@ -36,6 +38,9 @@ DOWNLOADS = {
         "-equilibria.csv", "text/csv", lambda page: analyse.linearisation_csv(scene_of(page))
     ),
     "geometry": Download("-geometry.csv", "text/csv", lambda page: analyse.geometry_csv(scene_of(page))),
+    "python": Download(".py", "text/x-python", lambda page: WRITERS["python"](page.scenario)),
+    "r": Download(".R", "text/x-r", lambda page: WRITERS["r"](page.scenario)),
+    "xpp": Download(".ode", "application/octet-stream", lambda page: WRITERS["xpp"](page.scenario)),
     "scenario": Download(".json", "application/json", lambda page: to_json(page.scenario)),
 }
 
@@ -56,6 +61,11 @@ def open_link(page: Page, value: str) -> Page:
     else:
         opened = preset_page(page.view, preset) if preset in PRESETS else default_page(page.view)
         opened = replace(opened, view=opened.view.reopened(opened.view.to_link() | link.view))
+        if opened.view.lesson:
+            try:
+                opened = open_step(opened, (opened.view.lesson, opened.view.step))
+            except InputError as error:
+                return replace(opened, note=str(error))
     opened = from_link_setting(opened, link.view.get("data", ""))
     if link.ignored:
         names = ", ".join(map(quoted, link.ignored[:5]))
@@ -72,16 +82,23 @@ def open_file(page: Page, value: str) -> Page:
         raise InputError(f"The file was not opened, and your scenario is as it was. {error}") from None
 
 
-def toolbar() -> Component:
+def toolbar(undo: Component, present: Component) -> Component:
     items = [
         dmc.MenuItem("Save scenario file", **command("download", "scenario")),
         dmc.MenuItem("Open scenario file…", **command("openFile")),
+        dmc.MenuDivider(),
+        dmc.MenuItem("Report to hand in (HTML)", **command("saveReport")),
+        dmc.MenuItem("Python script (SciPy)", **command("download", "python")),
+        dmc.MenuItem("R script (deSolve)", **command("download", "r")),
+        dmc.MenuItem("XPPAUT file (.ode)", **command("download", "xpp")),
     ]
     return html.Div(
         [
+            undo,
             button("Download CSV", **command("download", "csv")),
             button("Copy link", **command("copyLink")),
             menu(button("File ▾"), items),
+            present,
         ],
         className="toolbar",
     )

@@ -75,11 +75,18 @@ def unpin(page: Page, value: None) -> Page:
     return page.with_view(pinned=[])
 
 
+@action("figures")
+def keep_start(page: Page, value: None) -> Page:
+    """The keyboard's way to another orbit: keep this start, then type a new one."""
+    return changed(page, more_initial=[*page.scenario.more_initial, page.scenario.initial])
+
+
 def buttons() -> Component:
     return html.Div(
         [
             button("Reset", **command("reset")),
             button("Pin this run", **triggers(pin)),
+            button("Keep start", **triggers(keep_start)),
             button("Unpin", className="when-pinned", **triggers(unpin)),
         ],
         className="actions",

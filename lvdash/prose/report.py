@@ -1,0 +1,87 @@
+"""A self-contained HTML report. The browser puts each figure's image in place of its marker."""
+
+import json
+from collections.abc import Iterable
+from datetime import date
+
+from markupsafe import Markup
+
+from lvdash.models.tokens import GREEK
+from lvdash.prose.markup import join, paragraphs, table, tag
+from lvdash.scenario.files import to_json
+from lvdash.scenario.numbers import as_typed
+from lvdash.scenario.schema import Scenario
+
+_STYLE = """
+body { max-width: 52rem; margin: 2rem auto; padding: 0 1rem; color: var(--ink); font: 15px/1.45 system-ui, sans-serif; }
+img { max-width: 100%; } .table { margin: 1rem 0; break-inside: avoid; } pre { white-space: pre-wrap; overflow-wrap: anywhere; }
+button { display: none; }
+"""
+_SHOWN_ELSEWHERE = (
+    "version",
+    "model",
+    "equations",
+    "parameters",
+    "initial",
+    "more_initial",
+    "species",
+    "t_end",
+    "data",
+)
+
+
+def _values(scenario: Scenario) -> Markup:
+    model, names = scenario.declaration, scenario.species
+    rows = [
+        (
+            f"{GREEK.get(p.name, p.name)} {p.meaning}".strip(),
+            f"{as_typed(scenario.parameters[p.name])} {p.unit}".strip(),
+        )
+        for p in model.parameters
+    ]
+    if not model.text:
+        for name, rate, effects in zip(names, scenario.parameters["r"], scenario.parameters["A"], strict=True):
+            rows.append((name, f"r = {as_typed(rate)}; row of A: {', '.join(map(as_typed, effects))}"))
+    for k, start in enumerate(scenario.starts, 1):
+        rows.append(
+            (
+                f"Start {k}",
+                "; ".join(f"{name} {as_typed(value)}" for name, value in zip(names, start, strict=True)),
+            )
+        )
+    rows.append(("Generations" if model.discrete else "Duration", as_typed(scenario.t_end)))
+    for name, value in scenario.to_dict().items():
+        if name not in _SHOWN_ELSEWHERE:
+            rows.append(
+                (name.replace("_", " ").capitalize(), json.dumps(value).translate(str.maketrans("", "", '"{}')))
+            )
+    if scenario.data:
+        rows.append(("Observations", f"{scenario.data.name}, {len(scenario.data.times):,} rows"))
+    return table("Values", (), rows)
+
+
+def report(
+    scenario: Scenario, sentence: str, warnings: Iterable[str], equations: Markup, tables: Markup, styles: str
+) -> str:
+    """`styles` is our own CSS. The markers are comments, which no user's text can make."""
+    title = scenario.declaration.name
+    policy = tag(
+        "meta",
+        http_equiv="Content-Security-Policy",
+        content="default-src 'none'; img-src data:; style-src 'unsafe-inline'",
+    )
+    viewport = tag("meta", name="viewport", content="width=device-width, initial-scale=1")
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        policy,
+        viewport,
+        tag("title", title),
+        tag("style", Markup(styles + _STYLE)),
+    )
+    body = [
+        tag("h1", title), paragraphs([f"Made with lvdash on {date.today().isoformat()}."], "aside"), tag("p", tag("b", sentence)),
+        paragraphs(warnings, "warning"), equations, _values(scenario), Markup("<!--figures-->"), tables, Markup("<!--side-->"),
+        tag("details", tag("summary", "The scenario file"), tag("pre", to_json(scenario))),
+    ]  # fmt: skip
+    return "<!DOCTYPE html>\n" + str(tag("html", head, tag("body", join(body)), lang="en"))

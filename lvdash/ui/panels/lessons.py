@@ -1,0 +1,167 @@
+"""The Lessons view."""
+
+from dataclasses import replace
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+from markupsafe import Markup
+
+from lvdash.figures.scene import Scene
+from lvdash.figures.teaching import against_truth, sketch_pad
+from lvdash.figures.theme import Figure
+from lvdash.figures.view import SIDE_A
+from lvdash.lessons.answers import judge
+from lvdash.lessons.lesson import Lesson, Step
+from lvdash.lessons.library import library
+from lvdash.prose.markup import join, paragraphs, tag
+from lvdash.scenario.errors import InputError, unknown
+from lvdash.scenario.numbers import read_number
+from lvdash.solvers.naive import euler, loose
+from lvdash.ui.actions import action, submits, triggers
+from lvdash.ui.side import Side
+from lvdash.ui.state import Feedback, Page
+from lvdash.ui.widgets import attributes, button, field, labelled, message, select, slider
+
+
+def _current(page: Page) -> tuple[Lesson, Step] | None:
+    lesson = library().lessons.get(page.view.lesson)
+    return (
+        (lesson, lesson.steps[page.view.step - 1])
+        if lesson and 1 <= page.view.step <= len(lesson.steps)
+        else None
+    )
+
+
+@action("everything")
+def open_step(page: Page, value: tuple[str, int]) -> Page:
+    """`value` is a lesson and a step in it, from 1."""
+    key, number = value
+    lessons = library().lessons
+    if key not in lessons:
+        raise unknown("lesson", key, lessons)
+    number = min(max(number, 1), len(lessons[key].steps))
+    step = lessons[key].steps[number - 1]
+    view = page.view.reopened({**step.view, "tab": "lessons", "lesson": key, "step": number})
+    return Page(step.opening(), view).with_view(pinned=[])
+
+
+@action("everything")
+def choose_lesson(page: Page, value: str) -> Page:
+    return open_step(page, (value, 1))
+
+
+@action("controls")
+def answer(page: Page, value: dict[str, str]) -> Page:
+    """A prediction is followed by the change that it was about, with the run before it pinned."""
+    if not (current := _current(page)):
+        raise InputError("No lesson is open.")
+    step, sketch = current[1], page.view.sketch
+    if step.sketch and (typed := value.get("answer", "").split()[:200]):
+        heights = [read_number(word.strip(",;"), "A height", "answer") for word in typed]
+        sketch = list(zip(np.linspace(0, step.outcome().t_end, len(heights)).tolist(), heights, strict=True))
+    scenario = page.scenario if step.goal and "solve" not in value else step.outcome()
+    verdict = judge(step, value.get("answer", ""), scenario, page.view.euler_step, sketch)
+    words = "Here is one way." if "solve" in value else verdict.words
+    feedback = Feedback(right=verdict.right, words=words, explanation=verdict.explanation)
+    pins = [
+        {
+            name: entry
+            for name, entry in step.opening().to_dict().items()
+            if name not in ("data", "more_initial", "noise")
+        }
+    ]
+    comparable = step.then and not step.goal and not step.sketch
+    return replace(page, scenario=scenario).with_view(
+        feedback=feedback, sketch=sketch, zoom={}, pinned=pins if comparable else page.view.pinned
+    )
+
+
+def is_veiled(page: Page) -> bool:
+    """While a curve is being sketched, the figures would give it away."""
+    current = page.view.tab == "lessons" and _current(page)
+    return bool(current and current[1].sketch and not page.view.feedback)
+
+
+def _figures(scene: Scene, page: Page, step: Step) -> dict[str, Figure]:
+    if 0 < step.sketch <= len(scene.names):
+        return {SIDE_A: sketch_pad(scene, step.sketch - 1, page.view.sketch, bool(page.view.feedback))}
+    if not step.compare or len(scene.names) != 2 or scene.dynamics.discrete:
+        return {}
+    if step.compare == "euler":
+        return {SIDE_A: against_truth(scene, "Euler's method", *euler(page.scenario, page.view.euler_step))}
+    return {SIDE_A: against_truth(scene, "tolerance 0.001", *loose(page.scenario))}
+
+
+def side(scene: Scene, page: Page, moving: bool) -> Side:
+    if not (current := _current(page)):
+        mistakes = [f"This lesson could not be loaded. {mistake}" for mistake in library().mistakes]
+        return Side(paragraphs(mistakes, "warning"))
+    markup = Markup()
+    if feedback := page.view.feedback:
+        verdict = tag("p", feedback.words, class_="verdict right" if feedback.right else "verdict")
+        markup = tag(
+            "div", join([verdict, paragraphs(filter(None, feedback.explanation.split("\n")))]), role="status"
+        )
+    return Side(markup, _figures(scene, page, current[1]))
+
+
+def _question(page: Page, step: Step) -> list[Component]:
+    if step.choices:
+        choices = [
+            html.Button(choice.text, className="choice", **triggers(answer, {"answer": str(k)}))
+            for k, choice in enumerate(step.choices)
+        ]
+        return [] if page.view.feedback else [*choices]
+    if step.goal:
+        buttons = [
+            button("Check", variant="filled", **triggers(answer, {})),
+            button("Show me", **triggers(answer, {"solve": ""})),
+        ]
+        return [html.Div(buttons, className="actions")]
+    if page.view.feedback:
+        return []
+    caption = "Your answer" if step.number else "Or type heights, evenly spaced in time"
+    send = button(
+        "Check" if step.number else "Reveal", variant="filled", size="xs", **submits(answer, "answer")
+    )
+    return [
+        html.Div([labelled(caption, field("answer", "answer", "")), send], className="answer-row"),
+        message("answer"),
+    ]
+
+
+def controls(page: Page, scene: Scene) -> list[Component]:
+    lessons, view = library().lessons, page.view
+    if not (current := _current(page)):
+        listed = [
+            html.Button(lesson.title, className="choice", **triggers(open_step, [key, 1]))
+            for key, lesson in lessons.items()
+        ]
+        return [html.P("Each lesson is a few short steps: predict, try, explain."), *listed]
+    lesson, step = current
+    titles = [{"value": key, "label": other.title} for key, other in lessons.items()]
+    arrows = [
+        button(
+            text, disabled=not 1 <= number <= len(lesson.steps), **triggers(open_step, [view.lesson, number])
+        )
+        for text, number in (("Back", view.step - 1), ("Next", view.step + 1))
+    ]
+    step_size = slider(
+        "view.euler_step", view.euler_step, (0.005, 0.2), ["Euler's step"], "Euler's step", adapt=False
+    )
+    return [
+        select("view.lesson", view.lesson, titles, "Lesson"),
+        html.Div(
+            [html.H2(f"{view.step} of {len(lesson.steps)}: {step.title}", className="grow"), *arrows],
+            className="beside",
+        ),
+        *(html.P(text) for text in step.text.split("\n") if text),
+        html.P(step.ask, className="ask", tabIndex=-1, **attributes(data_focus="")),
+        *([html.Div(step_size, className="no-box")] if step.compare == "euler" else []),
+        *_question(page, step),
+    ]
+
+
+def makeup(page: Page, scene: Scene) -> object:
+    return page.view.lesson, page.view.step, bool(page.view.feedback)

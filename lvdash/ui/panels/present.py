@@ -1,0 +1,106 @@
+"""In the room: the QR code, embedding, the projector, light and dark, undo, and the report."""
+
+from typing import Any
+from urllib.parse import urlsplit
+
+import dash_mantine_components as dmc
+import segno
+from dash import html
+from dash.development.base_component import Component
+from markupsafe import Markup
+from pydantic import BaseModel
+
+from lvdash.figures.planes import planes
+from lvdash.figures.time_series import time_series
+from lvdash.prose.markup import join, paragraphs, tag
+from lvdash.prose.numbers import equilibria_table, orbit_table
+from lvdash.prose.report import report
+from lvdash.scenario.validate import read_scenario
+from lvdash.ui import ids
+from lvdash.ui.actions import action
+from lvdash.ui.folders import assets_folder
+from lvdash.ui.panels.equations import typeset_model
+from lvdash.ui.panels.summary import headline_text
+from lvdash.ui.scenes import patient_fate, scene_of
+from lvdash.ui.state import Page, PageView
+from lvdash.ui.widgets import attributes, button, command, menu, region
+
+_LONGEST_QR_LINK = 1200
+"""A denser code cannot be read from the back of a room."""
+_REPORT_SIZES = {"time-series": (830, 300), "phase-plane": (410, 360), "vector-field": (410, 360)}
+
+
+class Snapshot(BaseModel):
+    scenario: dict[str, Any]
+    view: PageView
+
+
+@action("controls")
+def restore(page: Page, value: Snapshot) -> Page:
+    """Undo and redo. How the page looks is not part of what is undone."""
+    looks = page.view.model_dump(include={"projector", "scheme", "embed"})
+    return Page(read_scenario(value.scenario), value.view.model_copy(update=looks))
+
+
+def qr_markup(link: str) -> Markup:
+    if len(link) > _LONGEST_QR_LINK:
+        return paragraphs(
+            ["This scenario's link is too long for a QR code. Copy the link, or share a scenario file."],
+            "warning",
+        )
+    code = segno.make(link, error="l", micro=False).svg_data_uri(border=3, light="#fff", omitsize=True)
+    local = link.isascii() and urlsplit(link.replace("[", "").replace("]", "")).netloc.startswith(
+        ("localhost", "127.", "::1", "0.0.0.0")
+    )
+    warning = "This address works on this computer only. Open the page by an address that the class can reach."
+    return join(
+        [tag("img", src=code, alt="QR code of the link", class_="qr"), paragraphs([warning] * local, "warning")]
+    )
+
+
+def report_parts(page: Page) -> dict[str, Any]:
+    """In the light theme and at the report's own size, whatever the screen's."""
+    page = page.with_view(dark=False, projector=False, sizes=_REPORT_SIZES)
+    scene, scenario = scene_of(page), page.scenario
+    fate = patient_fate(scene)
+    tables = equilibria_table(scenario, scene.equilibria) + orbit_table(
+        scenario, scene.trajectory.runs[0], fate
+    )
+    styles = "".join((assets_folder() / name).read_text("utf-8") for name in ("theme.css", "text.css"))
+    figures = (time_series(scene), *planes(scene))
+    return {
+        "html": report(
+            scenario,
+            headline_text(scene, fate),
+            scene.trajectory.messages,
+            typeset_model(scenario),
+            tables,
+            styles,
+        ),
+        "figures": [
+            {"figure": figure, "width": width, "height": height}
+            for figure, (width, height) in zip(figures, _REPORT_SIZES.values(), strict=True)
+        ],
+    }
+
+
+def buttons() -> list[Component]:
+    items = [
+        dmc.MenuItem("QR code for the class", **command("showQr")),
+        dmc.MenuItem("Embed in a course page", **command("showEmbed")),
+        dmc.MenuDivider(),
+        dmc.MenuItem("Projector mode on or off", **command("toggleProjector")),
+        dmc.MenuItem("Light or dark", **command("toggleDark")),
+    ]
+    undo = html.Button(
+        "Undo", id=ids.UNDO, className="plain", title="Ctrl+Z; with Shift to redo", **command("undo")
+    )
+    return [undo, menu(button("Present ▾"), items)]
+
+
+def dialog() -> Component:
+    close = html.Button("Close", className="plain", **command("closeDialog"))
+    title = html.Div([html.H2(id=ids.DIALOG_TITLE), close], className="beside")
+    return html.Dialog(
+        [title, region(ids.DIALOG_BODY)], id=ids.DIALOG, **attributes(aria_labelledby=ids.DIALOG_TITLE)
+    )

@@ -32,8 +32,11 @@ def command(name: str, argument: str = "") -> Attributes:
     return attributes(data_command=name, data_argument=argument)
 
 
-def menu(target: Component, items: list[Component]) -> Component:
-    return dmc.Menu([dmc.MenuTarget(target), dmc.MenuDropdown(items)], position="bottom-end", shadow="md")
+def menu(caption: str, *groups: dict[str, Attributes], label: str = "") -> Component:
+    """A drop-down of commands by their captions. Mantine's menu puts ARIA states on a plain div, which fails audits."""
+    lists = [html.Div([html.Button(text, **does) for text, does in group.items()]) for group in groups]
+    opener = html.Summary(caption, **attributes(aria_label=label or caption.removesuffix(" ▾")))
+    return html.Details([opener, html.Div(lists, className="items")], className="menu")
 
 
 def message(key: str) -> Component:

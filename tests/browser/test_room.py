@@ -122,6 +122,7 @@ def test_a_refused_script_says_why(page):
     assert "cannot express noise" in page.open("?view.preset=noise").press("File").press("R script").text(
         "#note"
     )
+    assert all("400" in line for line in page.console())
 
 
 def test_a_phone_shows_a_slider_with_a_figure_and_scrolls_past_plots(page):

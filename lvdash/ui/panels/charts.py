@@ -1,6 +1,5 @@
 """The three figures with their tools."""
 
-import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 from markupsafe import Markup, escape
@@ -38,21 +37,20 @@ def graph(name: str) -> Component:
 
 
 def card(name: str, title: str, *tools: Component) -> Component:
-    items = [
-        dmc.MenuItem("Zoom in", **command("zoomIn", name)),
-        dmc.MenuItem("Zoom out", **command("zoomOut", name)),
-        dmc.MenuDivider(),
-        dmc.MenuItem("Show as table", **command("showTable", name)),
-        dmc.MenuItem("Save as PNG", **command("savePng", name)),
-        dmc.MenuItem("Save as SVG", **command("saveSvg", name)),
-    ]
-    more = button(
-        "⋯", size="compact-xs", variant="subtle", **attributes(aria_label=f"{title}: zoom, table, save")
+    more = menu(
+        "⋯",
+        {"Zoom in": command("zoomIn", name), "Zoom out": command("zoomOut", name)},
+        {
+            "Show as table": command("showTable", name),
+            "Save as PNG": command("savePng", name),
+            "Save as SVG": command("saveSvg", name),
+        },
+        label=f"{title}: zoom, table, save",
     )
     unzoom = button("Reset zoom", size="compact-xs", className="when-zoomed", **command("resetZoom", name))
     return html.Section(
         [
-            html.Header([html.H2(id=f"{name}-title"), *tools, unzoom, menu(more, items)]),
+            html.Header([html.H2(id=f"{name}-title"), *tools, unzoom, more]),
             html.Div(
                 [graph(name), html.Canvas(className="overlay")],
                 className="plot",

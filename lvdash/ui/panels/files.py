@@ -4,7 +4,6 @@ import base64
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
@@ -83,21 +82,22 @@ def open_file(page: Page, value: str) -> Page:
 
 
 def toolbar(undo: Component, present: Component) -> Component:
-    items = [
-        dmc.MenuItem("Save scenario file", **command("download", "scenario")),
-        dmc.MenuItem("Open scenario file…", **command("openFile")),
-        dmc.MenuDivider(),
-        dmc.MenuItem("Report to hand in (HTML)", **command("saveReport")),
-        dmc.MenuItem("Python script (SciPy)", **command("download", "python")),
-        dmc.MenuItem("R script (deSolve)", **command("download", "r")),
-        dmc.MenuItem("XPPAUT file (.ode)", **command("download", "xpp")),
-    ]
+    file = menu(
+        "File ▾",
+        {"Save scenario file": command("download", "scenario"), "Open scenario file…": command("openFile")},
+        {
+            "Report to hand in (HTML)": command("saveReport"),
+            "Python script (SciPy)": command("download", "python"),
+            "R script (deSolve)": command("download", "r"),
+            "XPPAUT file (.ode)": command("download", "xpp"),
+        },
+    )
     return html.Div(
         [
             undo,
             button("Download CSV", **command("download", "csv")),
             button("Copy link", **command("copyLink")),
-            menu(button("File ▾"), items),
+            file,
             present,
         ],
         className="toolbar",

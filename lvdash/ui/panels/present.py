@@ -3,7 +3,6 @@
 from typing import Any
 from urllib.parse import urlsplit
 
-import dash_mantine_components as dmc
 import segno
 from dash import html
 from dash.development.base_component import Component
@@ -23,7 +22,7 @@ from lvdash.ui.panels.equations import typeset_model
 from lvdash.ui.panels.summary import headline_text
 from lvdash.ui.scenes import patient_fate, scene_of
 from lvdash.ui.state import Page, PageView
-from lvdash.ui.widgets import attributes, button, command, menu, region
+from lvdash.ui.widgets import attributes, command, menu, region
 
 _LONGEST_QR_LINK = 1200
 """A denser code cannot be read from the back of a room."""
@@ -85,17 +84,15 @@ def report_parts(page: Page) -> dict[str, Any]:
 
 
 def buttons() -> list[Component]:
-    items = [
-        dmc.MenuItem("QR code for the class", **command("showQr")),
-        dmc.MenuItem("Embed in a course page", **command("showEmbed")),
-        dmc.MenuDivider(),
-        dmc.MenuItem("Projector mode on or off", **command("toggleProjector")),
-        dmc.MenuItem("Light or dark", **command("toggleDark")),
-    ]
+    present = menu(
+        "Present ▾",
+        {"QR code for the class": command("showQr"), "Embed in a course page": command("showEmbed")},
+        {"Projector mode on or off": command("toggleProjector"), "Light or dark": command("toggleDark")},
+    )
     undo = html.Button(
         "Undo", id=ids.UNDO, className="plain", title="Ctrl+Z; with Shift to redo", **command("undo")
     )
-    return [undo, menu(button("Present ▾"), items)]
+    return [undo, present]
 
 
 def dialog() -> Component:

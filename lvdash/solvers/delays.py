@@ -8,7 +8,7 @@ from lvdash.models.types import Array, Kernel
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.chart import Chart
 from lvdash.solvers.history import History
-from lvdash.solvers.memory import LEGENDRE_TERMS, linear_memory, span
+from lvdash.solvers.memory import linear_memory, span
 
 
 class Delayed:
@@ -21,12 +21,15 @@ class Delayed:
 
     def __init__(self, scenario: Scenario, start: Array, exact: bool, coarse: bool) -> None:
         looked_up = [delay for delay in scenario.lags if exact and not delay.shape]
+        matrix = scenario.parameters["A"]
+        # A longer lag makes sharper outbreaks, whose past takes more terms to hold.
+        reach = max(span(delay) for delay in scenario.lags) * np.abs(scenario.parameters["r"]).max()
+        terms = 9 if coarse else int(min(9 + 3 * reach, 32))
         self.memory = linear_memory(
             scenario,
             [delay for delay in scenario.lags if delay not in looked_up],
-            9 if coarse else LEGENDRE_TERMS,
+            terms,
         )
-        matrix = scenario.parameters["A"]
         self._terms = [
             (d.target, d.source, matrix[d.target][d.source], span(d), d.kernel == "uniform") for d in looked_up
         ]

@@ -14,8 +14,6 @@ from lvdash.models.dynamics import Dynamics
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Delay, Scenario
 
-LEGENDRE_TERMS = 20
-
 
 @dataclass(frozen=True)
 class Memory:
@@ -48,7 +46,7 @@ def _block(delay: Delay, terms: int) -> tuple[Array, Array, Array, Array]:
     return decay, -decay[:, 0], np.ones(terms) if delay.kernel == "fixed" else first, first
 
 
-def linear_memory(scenario: Scenario, delays: Sequence[Delay], terms: int = LEGENDRE_TERMS) -> Memory:
+def linear_memory(scenario: Scenario, delays: Sequence[Delay], terms: int) -> Memory:
     """Delays with the same source and kernel share their variables."""
     n = len(scenario.initial)
     unit = np.eye(n)

@@ -188,7 +188,12 @@ class _Follower:
             guess = shooting.free_return(window.smooth, weights) if window.smooth and not self.periods else None
         if not guess or guess.miss > 0.3 * self.closest:
             return None
-        fate = shooting.by_shooting(course, weights, guess, self.year, self.budget.share(0.4))
+        close = guess.miss < 1e-3
+        if not close and len(weights) > 8 and self.steps < _STEPS_BEFORE_SHADOW:
+            return None  # with many variables, waiting for the orbit is cheaper than Newton's method
+        fate = shooting.by_shooting(
+            course, weights, guess, self.year, self.budget.share(0.85 if close else 0.4)
+        )
         self.closest = max(guess.miss, 1e-7)
         return fate
 

@@ -66,12 +66,13 @@
     state.scenario = reply.scenario;
     Object.assign(state.view, reply.view);
     if (reply.reach === "everything") state.origin = reply.scenario;
-    if (reply.reach && reply.reach !== "figures") state.edits = {};
+    const rebuilt = reply.reach && reply.reach !== "figures";
+    if (rebuilt) state.edits = {};
     state.view.drawn = reply.drawn;
     for (const [key, sent] of Object.entries(request.edits)) {
       if (state.edits[key] === sent && !Object.hasOwn(reply.errors, key)) delete state.edits[key];
     }
-    if (reply.note || reply.reach === "everything") lv.note(reply.note);
+    if (reply.note || rebuilt) lv.note(reply.note);
     lv.emit("accepted", { ...reply, acted: request.action, edited: Object.keys(request.edits) });
   }
 

@@ -73,3 +73,28 @@ def test_the_checker_finds_a_question_without_an_answer(tmp_path, capsys):
     (tmp_path / "mine.yaml").write_text(MINE.replace("mean_2 > 1.05", "mean_2 > 9"))
     assert main(["lessons", str(tmp_path)]) == 2
     assert "0 of the choices are true" in capsys.readouterr().err
+
+
+def test_words_about_other_values_say_so():
+    solved = answered("averages", 4, {"solve": ""})
+    view = {"tab": "lessons", "lesson": "averages", "step": 4} | solved["view"]
+    assert "Here is one way" in ask(solved["scenario"], view=view)["markup"]["side-text"]
+    moved = ask(solved["scenario"], view=view, edits={"pulses.0.time": 17})["markup"]["side-text"]
+    assert "changed the values" in moved
+    assert "Here is one way" not in moved
+    reset = ask(solved["scenario"], view=view, action={"name": "reset", "value": solved["scenario"]})
+    assert reset["view"]["feedback"] is None
+    assert reset["scenario"] == library().lessons["averages"].steps[3].opening().to_dict()
+    elsewhere = ask(solved["scenario"], view={"tab": "lessons", "lesson": "averages", "step": 2})
+    assert "own values" in elsewhere["markup"]["side-text"]
+
+
+def test_a_goal_is_not_met_by_another_model():
+    view = {"tab": "lessons", "lesson": "competition", "step": 2}
+    reply = ask({"model": "mutualism"}, view=view, action={"name": "answer", "value": {}})
+    assert "another model" in reply["view"]["feedback"]["words"]
+
+
+@pytest.mark.parametrize(("given", "right"), [("1e-8", True), ("2e-9", True), ("5e-10", False), ("0", False)])
+def test_an_order_of_magnitude_is_judged_by_ratio(given, right):
+    assert answered("failures", 3, {"answer": given})["view"]["feedback"]["right"] is right

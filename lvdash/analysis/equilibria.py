@@ -84,6 +84,7 @@ def spectrum(scenario: Scenario, dynamics: Dynamics, state: Array) -> tuple[Arra
     eigenvalues = delayed_roots(scenario, state, jacobian) if scenario.lags else _eigenvalues(jacobian)
     if dynamics.discrete:
         jacobian, eigenvalues = jacobian + np.eye(len(state)), eigenvalues + 1
+        eigenvalues[np.abs(eigenvalues) < 1e-15] = 0  # all that rounding left of -1 + 1
     growth = np.abs(eigenvalues) - 1 if dynamics.discrete else eigenvalues.real
     order = np.lexsort((-eigenvalues.imag, -growth))
     return jacobian, eigenvalues[order], growth[order]

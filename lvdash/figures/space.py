@@ -46,7 +46,7 @@ def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
     traces = [canvas.scatter(flat(_EDGES.reshape(-1, 3)), "lines", line=theme.stroke(theme.faint, 0.6))]
     for k, i in enumerate(species):
         edge = flat(np.outer([0, 1], np.eye(3)[k]))
-        name = f"{scene.names[i]} {rounded(bottom[k], 2)} to {rounded(top[k], 2)}"
+        name = f"{scene.names[i]}: {rounded(bottom[k], 2)} to {rounded(top[k], 2)}"
         font = {"color": theme.colour(i), "size": 14 * theme.scale, "weight": 700}
         traces += [
             canvas.scatter(edge, "lines", name=name, line=theme.line(i)),

@@ -70,6 +70,11 @@ def judge(
     known = known_names(step)
     facts = _facts(step, present, euler_step) if step.goal else _facts(step, step.outcome())
     if step.goal:
+        if (
+            present.declaration.id != facts.before.scenario.declaration.id
+            or present.equations != facts.before.scenario.equations
+        ):
+            return Verdict(False, "This task is about another model. Reset brings it back.")
         if not condition(step.goal, known)(facts):
             return Verdict(False, "Not yet. Keep trying, or press “Show me”.")
         right, words = True, "Yes, you have done it."
@@ -85,7 +90,11 @@ def judge(
         )
     elif step.number:
         given, expected = read_number(answer, "Your answer", "answer"), formula(step.number, known)(facts)
-        right = abs(given - expected) <= step.within * (abs(expected) or 1.0)
+        right = (
+            1 / (1 + step.within) <= given / expected <= 1 + step.within
+            if expected
+            else abs(given) <= step.within
+        )
         words = f"{'Right' if right else 'Not quite'}: the solver gives {rounded(expected)}."
     else:
         right, words = _sketched(step, sketch)

@@ -18,11 +18,12 @@ MAX_DEPTH = 100
 """Operations inside one another once abbreviations are filled in; keeps recursion off the stack's end."""
 
 _NAME = r"([A-Za-zΑ-Ωα-ω](?:_\{[A-Za-z0-9]+\}|[A-Za-z0-9_])*)"
+_SUBSCRIPTED = r"([A-Za-zΑ-Ωα-ω][A-Za-z0-9]*)_\{\s*[tn]\s*\+\s*1\s*\}"
 _LEFT_SIDES = {
     kind: re.compile(rf"\s*(?:{pattern})\s*=")
     for kind, pattern in {
         "rate": rf"{_NAME}\s*'(?:\(t\))?|d\s?{_NAME}(?:\(t\))?\s*/\s*dt",
-        "next": rf"next\s+{_NAME}|{_NAME}\(\s*[tn]\s*\+\s*1\s*\)",
+        "next": rf"next\s+{_NAME}|{_NAME}\(\s*[tn]\s*\+\s*1\s*\)|{_SUBSCRIPTED}",
         "abbreviation": _NAME,
     }.items()
 }
@@ -74,6 +75,10 @@ def _left_sides(texts: tuple[str, ...]) -> list[tuple[int, str, str, str, int]]:
                 break
         else:
             raise EquationError("start the line like x' = or dx/dt = (or next x = for generations).", line)
+    # Beside N_{t+1}, N_t is N. Blanks keep the places true.
+    if indexed := [name for _, text, _, name, _ in found if re.match(rf"\s*{_SUBSCRIPTED}", text)]:
+        now = re.compile(rf"({'|'.join(indexed)})_(?:[tn](?![a-z0-9_])|\{{[tn]\}})")
+        found = [(side[0], now.sub(lambda m: m[1].ljust(len(m[0])), side[1]), *side[2:]) for side in found]
     return found
 
 

@@ -40,9 +40,9 @@ def linearisation_report(scenario: Scenario, point: Equilibrium) -> Markup:
             "These are the leading roots of the delayed system. The Jacobian shown ignores the delays and does not decide stability."
         )
     elif len(point.state) == 2 and point.eigenvalues.size:
-        facts.append(
-            f"Trace {rounded(np.trace(point.jacobian), 4)}, determinant {rounded(np.linalg.det(point.jacobian), 4)}."
-        )
+        with np.errstate(over="ignore"):
+            trace, determinant = np.trace(point.jacobian), np.linalg.det(point.jacobian)
+        facts.append(f"Trace {rounded(trace, 4)}, determinant {rounded(determinant, 4)}.")
     matrix = Markup()
     if len(point.state) <= _MOST_IN_JACOBIAN and point.eigenvalues.size:
         tiny = 1e-13 * np.abs(point.jacobian).max()

@@ -77,7 +77,7 @@ def fate_rows(scenario: Scenario, fate: Fate) -> list[tuple[str, str]]:
 
     def each(*columns: Array) -> str:
         values = (" to ".join(rounded(column[i], 4) for column in columns) for i in range(len(names)))
-        texts = [f"{name} {value}" for name, value in zip(names, values, strict=True)]
+        texts = [f"{name}: {value}" for name, value in zip(names, values, strict=True)]
         return "; ".join(texts[:_MOST_SPECIES]) + ("; …" if len(texts) > _MOST_SPECIES else "")
 
     rows = [("Long-run fate", fate.kind)]

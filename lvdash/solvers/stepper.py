@@ -69,6 +69,10 @@ class Leg:
         return np.array(self.steps.z[-1])
 
 
+class _Unstoppable(Exception):  # noqa: N818 - a way out of odeint, not an error
+    pass
+
+
 class _Attempt:
     """One call of odeint. Unless it reaches `end`, it says why in `outcome` or in `trouble`."""
 
@@ -79,6 +83,8 @@ class _Attempt:
         self.trouble: float | None = None
         """The time at which a step went wrong; shorter steps may get past it."""
         self.interruption = math.inf
+        self.unpaid = 0.0
+        """Work done since the budget was last charged."""
         self.coast: Steps | None = None
         self.end = math.inf
         self._record: list[bytes] = []
@@ -115,16 +121,25 @@ class _Attempt:
                         return answer
                 elif self._examine(batch - calls_left):
                     self.trouble = t
-                halted, answer[:] = True, 1e30
-            # Raising would lose the rows so far. Rates that no step can satisfy make LSODA give up at once.
+                halted, calls_left, answer[:] = True, _CALLS_PER_CHECK, 1e30
+            # Raising would lose the rows so far. Rates that no step can satisfy make LSODA give up at once,
+            # unless the state is so vast that they are no error to it.
+            calls_left -= 1
+            if not calls_left:
+                raise _Unstoppable
             answer[:] = math.copysign(min(1.7 * abs(answer[0]), 1e60), -answer[0])
             return answer
 
         wanted = np.concatenate([[t0], np.where(_apart(t0, times), times, t0), [end]])
-        rows, report = odeint(
-            rates, start.z[0], wanted, tfirst=True, full_output=True, mxstep=2**30, tcrit=[end],
-            rtol=self.system.rtol, atol=self.system.atol, hmax=0.0 if max_step >= end - t0 else max_step,
-        )  # fmt: skip
+        try:
+            rows, report = odeint(
+                rates, start.z[0], wanted, tfirst=True, full_output=True, mxstep=2**30, tcrit=[end],
+                rtol=self.system.rtol, atol=self.system.atol, hmax=0.0 if max_step >= end - t0 else max_step,
+            )  # fmt: skip
+        except _Unstoppable:
+            steps = Steps.join(self.parts)
+            reached = wanted[: 1 + np.searchsorted(times, steps.t[-1], "right")]
+            rows = steps.at(reached) if len(steps) > 1 else np.repeat(steps.z, len(reached), axis=0)
         if not halted:
             finished = report["message"] == "Integration successful."
             if finished:
@@ -152,9 +167,10 @@ class _Attempt:
         if len(steps) > 1:
             self.parts.append(steps[1:])
         if self.outcome or self.trouble is not None:
+            self.unpaid = calls * self.system.cost
             return False
         if must_advance and not _apart(previous.t[0], steps.t[-1]):
-            self.trouble = float(steps.t[-1])
+            self.trouble, self.unpaid = float(steps.t[-1]), calls * self.system.cost
             return False
         coast = (
             _coasting(self.system, steps, self.end)
@@ -268,7 +284,11 @@ def march(
             max_step = (goal - now) / 8
         else:
             outcome = _diagnosis(system, Steps.join(parts))
-        budget.left -= _RESTART_WORK
+        try:
+            budget.spend(_RESTART_WORK + attempt.unpaid)
+        except BudgetSpent:
+            if not outcome and _apart(now, end):
+                outcome = Outcome.BUDGET_SPENT
     if outcome is Outcome.COMPLETE and parts[-1].t[-1] < end:
         parts.append(Steps(np.array([end]), parts[-1].z[-1:], parts[-1].slope[-1:]))
     steps = Steps.join(parts)

@@ -49,7 +49,11 @@ class Steps:
         owner = np.repeat(long, counts)
         rank = np.arange(1, len(owner) + 1) - np.repeat(np.cumsum(counts) - counts, counts)
         times = self.t[owner] + gaps[owner] * rank / np.repeat(counts + 1, counts)
-        return np.insert(self.t, owner + 1, times), np.insert(self.z, owner + 1, self.at(times), axis=0)
+        # In a very stiff system the recorded slopes are mostly noise, so the curve is kept between its steps.
+        ends = self.z[owner], self.z[owner + 1]
+        with np.errstate(all="ignore"):
+            between = np.fmin(np.fmax(self.at(times), np.minimum(*ends)), np.maximum(*ends))
+        return np.insert(self.t, owner + 1, times), np.insert(self.z, owner + 1, between, axis=0)
 
     def crossings(self, normal: Array, level: float) -> Iterator[float]:
         """The times at which normal · z rises through `level`, also briefly between two steps."""

@@ -32,6 +32,8 @@ class Feedback(BaseModel):
     right: bool
     words: str
     explanation: str
+    about: int = 0
+    """A checksum of the values that were judged."""
 
 
 class PageView(View):

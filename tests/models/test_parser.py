@@ -129,3 +129,8 @@ def test_any_text_parses_or_is_refused_at_a_place_inside_it(lines):
         assert typeset(equations).count("<math") == len(equations.lines)
         return
     assert refusal.place <= len([*lines, ""][refusal.line - 1]) + 1
+
+
+def test_generations_may_be_subscripts():
+    scenario = typed(["N_{t+1} = rN_t (1 - N_{t})"], {"r": 2}, [0.25], t_end=2)
+    np.testing.assert_allclose(lvdash.simulate(scenario).runs[0].rows[:, 0], [0.25, 0.375, 0.46875])

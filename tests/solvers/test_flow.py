@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lvdash
-from lvdash.solvers.budget import Budget
+from lvdash.solvers.budget import RUN_WORK, Budget, on_work
 from lvdash.solvers.simulate import simulate
 from lvdash.solvers.stepper import Outcome
 from tests.support import classic, classic_period, classic_rates, rows, runge_kutta
@@ -88,3 +88,23 @@ def test_extreme_values_end_in_a_named_outcome_with_valid_rows(values, duration)
     assert np.isfinite(part).all()
     assert (part >= 0).all()
     assert len(part) == 1001 if trajectory.complete else "stopped at t =" in trajectory.messages[0]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"model": "mutualism", "parameters": {"a12": 1e30, "a21": 1.1}},
+        classic((0.4812, 0.02483, 1e-12, 0.02753), initial=[34.91, 3.862], t_end=1),
+    ],
+    ids=["rates too vast to stop the solver", "a step that fails again and again"],
+)
+def test_work_stays_within_the_budget(fields):
+    spent = []
+    token = on_work.set(spent.append)
+    try:
+        lvdash.analyze(fields)
+        rows = lvdash.simulate(fields).runs[0].rows
+    finally:
+        on_work.reset(token)
+    assert sum(spent) < 20 * RUN_WORK
+    assert np.isfinite(rows).all()

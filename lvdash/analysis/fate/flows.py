@@ -85,6 +85,7 @@ class _Follower:
                     return fate
             horizon = 1e3 * scenario.t_end if math.inf in self.periods else 1e300
             while course.outcome is Outcome.COMPLETE and course.time < horizon:
+                span = max(span, 1e-6 * course.time)
                 window = self._follow(span)
                 if course.outcome is Outcome.COMPLETE and (fate := self._judge(window, span)):
                     return fate
@@ -108,11 +109,7 @@ class _Follower:
         )
         lags = (8 * delay.mean for delay in self.scenario.lags)
         return max(
-            20 / pace if pace > 1e-100 else 20.0,
-            *lags,
-            *(4 * p for p in self.periods if p < math.inf),
-            1e-9 * self.course.time,
-            0.0,
+            20 / pace if pace > 1e-100 else 20.0, *lags, *(4 * p for p in self.periods if p < math.inf), 0.0
         )
 
     def _follow(self, span: float) -> Window:

@@ -28,7 +28,7 @@ steps:
   - title: Why predators lag
     preset: small-orbit
     scenario: {initial: [1.05, 1], t_end: 14}
-    text: Predators rise fastest when prey peak, and go on rising until the prey are back at their average.
+    text: Each predator breeds fastest when prey peak, and predators go on rising until the prey are back at their average.
     ask: Hover over the time series. By what fraction of a period do the predators' peaks follow the prey's?
     number: lag / period
     within: 0.15

@@ -39,7 +39,7 @@ steps:
     preset: pesticide
     text: A single dose cannot change the averages, but it moves the system to another orbit.
     ask: Drag the time of the dose until the later outbreaks stay below 2.
-    goal: max_1 < 2 and start_1 ~ 2.5 and start_2 ~ 1
+    goal: max_1 < 2 and min_1 > 0.1 and start_1 ~ 2.5 and start_2 ~ 1
     then: {pulses: [{time: 14, fraction: [0.6, 0.2]}]}
     explain: >
       Outbreaks now reach {max_1}, not {before_max_1}. A dose near the pest's peak pushes the state towards the

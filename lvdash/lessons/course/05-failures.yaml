@@ -32,7 +32,7 @@ steps:
     text: The log axis shows what the troughs hide.
     ask: About how many prey are there at the lowest point? Hover to see; 1e-6 means a millionth.
     number: lowest_1
-    within: 0.9
+    within: 3
     explain: >
       No population recovers from {lowest_1} of an animal, but the equations do. Ecologists call it the atto-fox
       problem, after a rabies model that kept going on 1e-18 of a fox.

@@ -1,11 +1,10 @@
 title: 6. Crowding, satiation and enrichment
 steps:
   - title: Crowded prey
-    preset: damped-cycles
-    scenario: {parameters: {K: 1e9}, t_end: 80}
-    text: With a billion places for prey, this is the classic model in all but name.
-    ask: We lower the carrying capacity K to 100. What becomes of the cycles?
-    then: {parameters: {K: 100}}
+    scenario: {model: lotka-volterra, parameters: {alpha: 1, beta: 0.1, gamma: 0.4, delta: 0.02}, initial: [10, 5], t_end: 80}
+    text: In the classic model, prey without predators would grow for ever.
+    ask: We keep the rates, but give the habitat room for only K = 100 prey. What becomes of the cycles?
+    then: {model: logistic-prey, parameters: {r: 1, K: 100, b: 0.1, c: 0.02, d: 0.4}}
     choices:
       - {text: They go on with a smaller size., when: fate is closed orbit}
       - {text: They die away., when: fate is equilibrium and mean_2 > 0}

@@ -23,11 +23,11 @@ steps:
     then: {parameters: {a21: 0.4}}
     explain: >
       They settle at {mean_1} and {mean_2}. Each must be able to invade when the other is at its capacity, which needs
-      a₂₁ < K₂/K₁ = {K2/K1} and a₁₂ < K₁/K₂ = {K1/K2}: each limits itself more than the other.
+      a₂₁ < K₂/K₁ = {K2/K1} and a₁₂ < K₁/K₂ = {K1/K2}: each limits itself more than it limits its rival.
   - title: The start decides
     preset: founder-control
     scenario: {more_initial: [], initial: [20, 8]}
-    text: Here each harms the other more than itself, and species 1 wins.
+    text: Here each harms its rival more than it harms itself, and species 1 wins.
     ask: Without touching the rates, make species 2 win.
     goal: mean_1 ~ 0 and mean_2 > 1 and start_1 > 0 and a12 ~ before_a12 and a21 ~ before_a21 and K1 ~ before_K1 and K2 ~ before_K2
     then: {initial: [8, 30]}

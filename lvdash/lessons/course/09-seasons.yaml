@@ -19,8 +19,8 @@ steps:
     goal: fate is limit cycle
     then: {delays: [{target: 0, source: 0, kernel: fixed, mean: 1.8}]}
     explain: >
-      The population overshoots before it notices. Cycles persist once r times the lag passes π/2, and their period,
-      here {period}, is a little over four lags. A cycle needs no predator.
+      The population overshoots before it notices. Cycles persist once r times the lag passes π/2, with a period of
+      four lags at first and more as the lag grows; here it is {period}. A cycle needs no predator.
   - title: The shape of the delay
     preset: delayed-logistic
     ask: We keep the mean lag of 1.8, but spread it out so that the recent past counts most. Do the cycles survive?

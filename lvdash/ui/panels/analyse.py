@@ -121,7 +121,7 @@ def _linearisation(scene: Scene, page: Page) -> Side:
         return Side(paragraphs(["There is no isolated equilibrium to linearise at."]) + notes)
     point = scene.equilibria.points[_chosen_point(scene, page)]
     figures = {SIDE_A: linear.eigenvalue_plane(scene, point)} if point.eigenvalues.size else {}
-    if figures and len(point.state) == 2 and not scene.scenario.lags:
+    if figures and len(point.state) == 2 and np.abs(point.jacobian).max() < 1e100 and not scene.scenario.lags:
         figures[SIDE_B] = linear.trace_determinant(scene, point)
     return Side(linearisation_report(scene.scenario, point) + notes, dict(figures.items()), csv="equilibria")
 

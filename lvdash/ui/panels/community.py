@@ -56,7 +56,15 @@ def add_species(page: Page, value: None) -> Page:
 @action("controls")
 def remove_species(page: Page, value: int) -> Page:
     others = [i for i in range(len(page.scenario.initial)) if i != value]
-    return changed(page, **with_species(_fields(page), others)).with_view(zoom={})
+    fields = with_species(_fields(page), others)
+    # Names that are only numbers follow their rows.
+    renumbered = [
+        f"Species {k}" if name == f"Species {i + 1}" else name
+        for k, (i, name) in enumerate(zip(others, fields["species"], strict=True), 1)
+    ]
+    if len(set(renumbered)) == len(renumbered):
+        fields["species"] = renumbered
+    return changed(page, **fields).with_view(zoom={})
 
 
 @action("controls")
@@ -79,6 +87,7 @@ def generate(page: Page, value: dict[str, str]) -> Page:
         numbers.append(number)
     size, connectance, strength, seed = numbers
     blank = with_species(_fields(page) | {"species": [], "more_initial": []}, [None] * int(size))
+    blank["t_end"] = min(page.scenario.t_end, 100)
     return changed(page, **blank | random_community(int(size), connectance, strength, int(seed))).with_view(
         zoom={}
     )

@@ -1,5 +1,6 @@
 """The typeset equations, what the model assumes, and the editor for equations of one's own."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from dash import html
@@ -8,7 +9,7 @@ from markupsafe import Markup
 
 from lvdash.models.expression import FUNCTIONS
 from lvdash.models.parser import settle
-from lvdash.models.tokens import EquationError
+from lvdash.models.tokens import GREEK, EquationError
 from lvdash.models.typed import TYPED_MODEL, typed_model
 from lvdash.prose.markup import join, paragraphs, tag
 from lvdash.prose.mathml import community_equation, identifier, typeset
@@ -37,7 +38,14 @@ def edit_equations(page: Page, value: None) -> Page:
     return changed(page, model=TYPED_MODEL, equations=list(text)).with_view(preset="")
 
 
-@action("controls")
+def _doubts(readings: Sequence[str], new_names: Iterable[str]) -> list[str]:
+    """Readings that the writer may not have meant. The advice on splitting is given once."""
+    words = [f"“{name}”" for name in new_names if len(name) > 1 and name.isalpha() and name not in GREEK]
+    advice = [text.partition(" For one name")[0] for text in readings[:-1]] + list(readings[-1:])
+    return [*advice, *([f"New, and taken as one parameter each: {', '.join(words)}."] if words else [])]
+
+
+@action("everything")
 def set_equations(page: Page, value: dict[str, str]) -> Page:
     """Species and parameters that keep their names keep their values."""
     old = page.scenario
@@ -62,7 +70,10 @@ def set_equations(page: Page, value: dict[str, str]) -> Page:
     if model.discrete:
         fields |= dict.fromkeys(MODIFIERS) | {"t_end": min(max(round(old.t_end), 1), 1000)}
     note = f"Generations have no {' or '.join(dropped)}, so that was removed." if dropped else ""
-    note = " ".join([*(text for text in readings if text not in model.equations.notes), note]).strip()
+    unseen = [text for text in readings if text not in model.equations.notes]
+    note = " ".join(
+        [*_doubts(unseen, (name for name in model.defaults if name not in old.parameters)), note]
+    ).strip()
     return replace(changed(page, **fields | {"equations": list(lines)}), note=note).with_view(zoom={})
 
 

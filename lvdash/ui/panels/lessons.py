@@ -1,5 +1,6 @@
 """The Lessons view."""
 
+import zlib
 from dataclasses import replace
 
 import numpy as np
@@ -16,8 +17,9 @@ from lvdash.lessons.lesson import Lesson, Step
 from lvdash.lessons.library import library
 from lvdash.prose.markup import join, paragraphs, tag
 from lvdash.scenario.errors import InputError, unknown
-from lvdash.scenario.numbers import read_number
-from lvdash.solvers.naive import euler, loose
+from lvdash.scenario.numbers import read_number, rounded
+from lvdash.scenario.schema import Scenario
+from lvdash.solvers.naive import USUAL_STEP, euler, loose
 from lvdash.ui.actions import action, submits, triggers
 from lvdash.ui.side import Side
 from lvdash.ui.state import Feedback, Page
@@ -31,6 +33,14 @@ def _current(page: Page) -> tuple[Lesson, Step] | None:
         if lesson and 1 <= page.view.step <= len(lesson.steps)
         else None
     )
+
+
+def _checksum(scenario: Scenario, euler_step: float) -> int:
+    return zlib.crc32(repr((scenario.to_dict() | {"more_initial": None}, euler_step)).encode())
+
+
+def in_step(page: Page) -> bool:
+    return page.view.tab == "lessons" and bool(_current(page))
 
 
 @action("everything")
@@ -61,9 +71,11 @@ def answer(page: Page, value: dict[str, str]) -> Page:
         heights = [read_number(word.strip(",;"), "A height", "answer") for word in typed]
         sketch = list(zip(np.linspace(0, step.outcome().t_end, len(heights)).tolist(), heights, strict=True))
     scenario = page.scenario if step.goal and "solve" not in value else step.outcome()
-    verdict = judge(step, value.get("answer", ""), scenario, page.view.euler_step, sketch)
+    euler_step = page.view.euler_step if step.goal else USUAL_STEP
+    verdict = judge(step, value.get("answer", ""), scenario, euler_step, sketch)
     words = "Here is one way." if "solve" in value else verdict.words
-    feedback = Feedback(right=verdict.right, words=words, explanation=verdict.explanation)
+    about = _checksum(scenario, euler_step)
+    feedback = Feedback(right=verdict.right, words=words, explanation=verdict.explanation, about=about)
     pins = [
         {
             name: entry
@@ -73,7 +85,11 @@ def answer(page: Page, value: dict[str, str]) -> Page:
     ]
     comparable = step.then and not step.goal and not step.sketch
     return replace(page, scenario=scenario).with_view(
-        feedback=feedback, sketch=sketch, zoom={}, pinned=pins if comparable else page.view.pinned
+        feedback=feedback,
+        sketch=sketch,
+        euler_step=euler_step,
+        zoom={},
+        pinned=pins if comparable else page.view.pinned,
     )
 
 
@@ -89,7 +105,8 @@ def _figures(scene: Scene, page: Page, step: Step) -> dict[str, Figure]:
     if not step.compare or len(scene.names) != 2 or scene.dynamics.discrete:
         return {}
     if step.compare == "euler":
-        return {SIDE_A: against_truth(scene, "Euler's method", *euler(page.scenario, page.view.euler_step))}
+        name = f"Euler, step {rounded(page.view.euler_step)}"
+        return {SIDE_A: against_truth(scene, name, *euler(page.scenario, page.view.euler_step))}
     return {SIDE_A: against_truth(scene, "tolerance 0.001", *loose(page.scenario))}
 
 
@@ -97,30 +114,44 @@ def side(scene: Scene, page: Page, moving: bool) -> Side:
     if not (current := _current(page)):
         mistakes = [f"This lesson could not be loaded. {mistake}" for mistake in library().mistakes]
         return Side(paragraphs(mistakes, "warning"))
-    markup = Markup()
-    if feedback := page.view.feedback:
-        verdict = tag("p", feedback.words, class_="verdict right" if feedback.right else "verdict")
-        markup = tag(
-            "div", join([verdict, paragraphs(filter(None, feedback.explanation.split("\n")))]), role="status"
-        )
-    return Side(markup, _figures(scene, page, current[1]))
+    return Side(_remarks(page, current[1]), _figures(scene, page, current[1]))
+
+
+def _remarks(page: Page, step: Step) -> Markup:
+    """The verdict, and a warning wherever the words are about other values than those on show."""
+    feedback = page.view.feedback
+    if not feedback:
+        if step.goal or _checksum(page.scenario, USUAL_STEP) == _checksum(step.opening(), USUAL_STEP):
+            return Markup()
+        return paragraphs(["The question is about the step's own values. Reset brings them back."], "warning")
+    verdict = tag("p", feedback.words, class_="verdict right" if feedback.right else "verdict")
+    parts = [verdict, paragraphs(filter(None, feedback.explanation.split("\n")))]
+    if feedback.about != _checksum(page.scenario, page.view.euler_step):
+        if not feedback.explanation:
+            return Markup()
+        parts[0] = paragraphs(["You have changed the values since. Before that:"], "aside")
+    return tag("div", join(parts), role="status")
 
 
 def _question(page: Page, step: Step) -> list[Component]:
+    if page.view.feedback and not step.goal:
+        return [
+            html.Div(
+                button("Try again", **triggers(open_step, [page.view.lesson, page.view.step])),
+                className="actions",
+            )
+        ]
     if step.choices:
-        choices = [
+        return [
             html.Button(choice.text, className="choice", **triggers(answer, {"answer": str(k)}))
             for k, choice in enumerate(step.choices)
         ]
-        return [] if page.view.feedback else [*choices]
     if step.goal:
         buttons = [
             button("Check", variant="filled", **triggers(answer, {})),
             button("Show me", **triggers(answer, {"solve": ""})),
         ]
         return [html.Div(buttons, className="actions")]
-    if page.view.feedback:
-        return []
     caption = "Your answer" if step.number else "Or type heights, evenly spaced in time"
     send = button(
         "Check" if step.number else "Reveal", variant="filled", size="xs", **submits(answer, "answer")

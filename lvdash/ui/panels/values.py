@@ -14,6 +14,7 @@ from lvdash.scenario.validate import read_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
 from lvdash.ui.panels.community import is_community
+from lvdash.ui.panels.lessons import in_step, open_step
 from lvdash.ui.panels.observed import with_observations
 from lvdash.ui.regions import Region
 from lvdash.ui.state import MAX_PINS, Page
@@ -54,7 +55,9 @@ def controls(page: Page) -> list[Component]:
 
 @action("controls")
 def reset(page: Page, value: dict[str, Any]) -> Page:
-    """`value` is the scenario as it was opened. The present observations stay."""
+    """`value` is the scenario as it was opened. The present observations stay; a lesson's step starts again."""
+    if in_step(page):
+        return open_step(page, (page.view.lesson, page.view.step))
     opened, data = replace(page, scenario=read_scenario(value)).with_view(zoom={}), page.scenario.data
     if data == opened.scenario.data:
         return opened

@@ -23,7 +23,7 @@ from lvdash.ui.panels import (
     observed,
     pickers,
     summary,
-    upload,
+    upload,  # noqa: F401 - declares its actions
     values,
 )
 from lvdash.ui.pins import with_fitting_pins
@@ -34,7 +34,6 @@ from lvdash.ui.state import Page, Request
 
 _VIEWS = {"analyse": analyse, "data": data, "lessons": lessons}
 """Each has side(scene, page, moving), controls(page, scene) and makeup(page, scene)."""
-__all__ = ["current_page", "update", "upload"]  # importing `upload` declares its actions
 
 _REGIONS = [
     region for panel in (pickers, equations, community, values, modifiers, charts) for region in panel.REGIONS

@@ -9,7 +9,7 @@ import lvdash
 from lvdash.solvers.budget import RUN_WORK, Budget, on_work
 from lvdash.solvers.simulate import simulate
 from lvdash.solvers.stepper import Outcome
-from tests.support import classic, classic_period, classic_rates, rows, runge_kutta
+from tests.support import ask, classic, classic_period, classic_rates, rows, runge_kutta
 
 
 def test_every_row_agrees_with_another_integrator():
@@ -103,6 +103,7 @@ def test_work_stays_within_the_budget(fields):
     token = on_work.set(spent.append)
     try:
         lvdash.analyze(fields)
+        ask(fields)
         rows = lvdash.simulate(fields).runs[0].rows
     finally:
         on_work.reset(token)

@@ -152,7 +152,7 @@ def _question(page: Page, step: Step) -> list[Component]:
             button("Show me", **triggers(answer, {"solve": ""})),
         ]
         return [html.Div(buttons, className="actions")]
-    caption = "Your answer" if step.number else "Or type heights, evenly spaced in time"
+    caption = "Your answer" if step.number else "Draw below, or type heights evenly spaced in time"
     send = button(
         "Check" if step.number else "Reveal", variant="filled", size="xs", **submits(answer, "answer")
     )

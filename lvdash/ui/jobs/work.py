@@ -11,12 +11,12 @@ from typing import Any
 
 import orjson
 
-from lvdash import __version__
 from lvdash.scenario.errors import InputError
 from lvdash.solvers.budget import on_work
 from lvdash.ui.jobs.board import BRIEF_SECONDS, RESULT_SECONDS, Board
 from lvdash.ui.jobs.stores import job_slots, store
 from lvdash.ui.jobs.tasks import Job, perform
+from lvdash.version import __version__
 
 MAX_SECONDS = 180
 """Work budgets end every job well before this, unless the machine is overloaded."""

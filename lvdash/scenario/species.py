@@ -17,8 +17,9 @@ def with_species(
         return {**part, **{name: pick(part[name]) for name in names if name in part}}
 
     result = within(fields, "harvest")
-    free_names = (name for k in count(1) if (name := f"Species {k}") not in fields["species"])
-    result["species"] = [name or next(free_names) for name in pick(fields["species"], "")]
+    names = result["species"] = pick(fields["species"], "")
+    for row, name in enumerate(names):
+        names[row] = name or next(new for k in count(row + 1) if (new := f"Species {k}") not in names)
     result["initial"] = pick(fields["initial"], start)
     result["more_initial"] = [pick(other, start) for other in fields.get("more_initial", ())]
     result["pulses"] = [within(pulse, "amount", "fraction") for pulse in fields.get("pulses", ())]

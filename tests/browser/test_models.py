@@ -54,7 +54,7 @@ def test_editing_a_community(page):
         page.find('[data-key="parameters.A.2.2"]'),
     )
     assert page.settle(0.3).scenario["parameters"]["A"][3] == [0, 0, 0, -2]
-    assert page.press("Remove species 2").scenario["species"] == ["Oak", "Species 3", "Species 1"]
+    assert page.press("Remove species 2").scenario["species"] == ["Oak", "Species 2", "Species 3"]
 
     flat = page.choose("view.z", "Species 1").traces(FIGURES[1])
     ActionChains(page.driver).drag_and_drop_by_offset(page.find("#phase-plane"), 60, 0).perform()

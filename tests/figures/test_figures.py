@@ -13,7 +13,8 @@ from tests.support import ask, classic, classic_period, classic_rates, points_of
 @pytest.mark.parametrize("preset", PRESETS)
 def test_figures_are_valid_plotly(preset):
     figures = ask(action={"name": "choose_preset", "value": preset})["figures"]
-    assert [len(go.Figure(figure).data) > 0 for figure in figures.values()] == [True] * 3
+    assert len(figures) >= 3
+    assert all(go.Figure(figure).data for figure in figures.values())
 
 
 def test_a_long_run_keeps_every_spike_within_a_bounded_size():

@@ -28,11 +28,26 @@
 
   window.dash_clientside.lvdash.controlChanged = () => {
     const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
-    if (triggered.length !== 1 || !id) return;
-    const [{ kind, key }, { value }] = [id, triggered[0]];
+    if (triggered.length === 1 && id) changed(id, triggered[0].value);
+  };
+
+  // Thumbs are read from the page: a Dash callback would take a good part of each frame to report them.
+  new MutationObserver((records) => {
+    for (const thumb of new Set(records.map(({ target }) => target))) {
+      const slider = thumb.closest(".mantine-Slider-root");
+      if (!slider) continue;
+      const id = JSON.parse(slider.id);
+      const [low, now, high] = ["min", "now", "max"].map((part) => Number(thumb.getAttribute(`aria-value${part}`)));
+      // A value typed beyond the range parks the thumb at its end, which is no change.
+      if (now !== Math.min(Math.max(known(id), low), high)) changed(id, now);
+    }
+  }).observe(document.body, { subtree: true, attributeFilter: ["aria-valuenow"] });
+
+  const known = ({ kind, key }) => (shown.has(kind + key) ? shown.get(kind + key) : lv.valueAt(key));
+
+  function changed({ kind, key }, value) {
     // Dash also reports the values that this file sets, and those of controls that have just appeared.
-    const known = shown.has(kind + key) ? shown.get(kind + key) : lv.valueAt(key);
-    if (String(value) === String(known) || value === null || value === undefined) return;
+    if (String(value) === String(known({ kind, key })) || value === null || value === undefined) return;
     shown.set(kind + key, value);
     if (key in PICKERS) return lv.act(PICKERS[key], value);
     if (kind === "slider") fillBoxes(key, String(value));
@@ -40,7 +55,7 @@
     if (key === "view.log") delete state.view.zoom["time-series"]?.y;
     if (/^view\.[xyz]$/.test(key)) lv.FIGURES.slice(1).forEach((figure) => delete state.view.zoom[figure]);
     lv.edit(key, value);
-  };
+  }
 
   // Typing counts after a pause, and at once on Enter or on leaving the box.
   let typing = null;

@@ -29,7 +29,7 @@ def _wire(app: Dash) -> None:
         )
 
     report("start", Input(ids.BOOT, "data"), at_start=True)
-    for kind, prop in (("slider", "value"), ("select", "value"), ("switch", "checked")):
+    for kind, prop in (("select", "value"), ("switch", "checked")):
         report("controlChanged", Input({"kind": kind, "key": ALL}, prop))
     for figure in (*ids.FIGURES, *ids.SIDE_FIGURES):
         report("zoomed", Input(figure, "relayoutData"))

@@ -56,7 +56,7 @@ def test_editing_a_community(page):
     assert page.settle(0.3).scenario["parameters"]["A"][3] == [0, 0, 0, -2]
     assert page.press("Remove species 2").scenario["species"] == ["Oak", "Species 2", "Species 3"]
 
-    flat = page.choose("view.z", "Species 1").traces(FIGURES[1])
+    flat = page.choose("view.z", "Species 3").traces(FIGURES[1])
     ActionChains(page.driver).drag_and_drop_by_offset(page.find("#phase-plane"), 60, 0).perform()
     assert page.settle(0.3).traces(FIGURES[1]) != flat
     assert "view.turn=60" in page.driver.current_url

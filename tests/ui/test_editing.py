@@ -17,7 +17,7 @@ def act(scenario, name, value=None, **request):
 def test_a_pasted_matrix_grows_the_community(text):
     scenario = act(PAIR, "paste_matrix", [text, 0, 0])["scenario"]
     assert scenario["parameters"] == {"r": [1, 2, 1], "A": [[-1, 0.5, 0], [2, -1, 0], [0, 3, -1]]}
-    assert scenario["species"] == ["A", "B", "C" if "C" in text else "Species 1"]
+    assert scenario["species"] == ["A", "B", "C" if "C" in text else "Species 3"]
 
 
 def test_a_column_pastes_into_r():

@@ -9,6 +9,7 @@ from dash.fingerprint import check_fingerprint
 from flask import Flask, Response, request
 
 _FOLDERS = ("/_dash-component-suites/", "/assets/")
+_CONDITIONS = ("HTTP_IF_NONE_MATCH", "HTTP_IF_MODIFIED_SINCE", "HTTP_RANGE")
 _YEAR = 365 * 24 * 3600
 
 
@@ -35,9 +36,12 @@ def keep_static_files(server: Flask) -> None:
         if path not in files:
             with loading:
                 if path not in files:
-                    for header in ("HTTP_IF_NONE_MATCH", "HTTP_IF_MODIFIED_SINCE", "HTTP_RANGE"):
-                        request.environ.pop(header, None)
+                    # The whole file is needed here, even if this visitor has it already.
+                    conditions = {
+                        name: request.environ.pop(name) for name in _CONDITIONS if name in request.environ
+                    }
                     original = server.make_response(server.dispatch_request())
+                    request.environ.update(conditions)
                     if original.status_code != 200:
                         return original
                     content = b"".join(original.iter_encoded())

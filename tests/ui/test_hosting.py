@@ -87,3 +87,14 @@ def test_a_pin_is_drawn_from_its_own_values_and_dropped_with_its_model():
     assert points_of(trace_named(figure, "pinned"))[:, 1].max() == pytest.approx(5, rel=1e-3)
     reply = ask(classic(), view={"pinned": pinned}, action={"name": "choose_model", "value": "logistic-prey"})
     assert reply["view"]["pinned"] == []
+
+
+def test_a_fresh_worker_lets_the_browser_keep_its_copy():
+    path, headers = "/_dash-component-suites/plotly/package_data/plotly.min.js", {"Accept-Encoding": "gzip"}
+
+    def get(**more):
+        client = create_app().server.test_client()
+        client.get("/")
+        return client.get(path, headers=headers | more)
+
+    assert get(**{"If-None-Match": get().headers["ETag"]}).status_code == 304

@@ -14,7 +14,7 @@ _HEAD_START = 15_000
 """Work by which a request may be ahead of the least served one: about one default scenario."""
 _COSTLY = 250_000
 _MOST_COSTLY = 2
-"""Each holds some 50 MB while it runs."""
+"""Each holds up to 75 MB while it runs."""
 _LONGEST_PAUSE = 0.1
 """Seconds. Costly requests crawl on even in a rush."""
 _DEADLINE = 6.0

@@ -94,7 +94,8 @@ class _Attempt:
         start, kernel, record = self.parts[0], self.system.kernel, self._record
         self.end = end
         t0, width = float(start.t[0]), start.z.shape[1]
-        batch = _CALLS_PER_CHECK // 3 if self.watch else _CALLS_PER_CHECK
+        # A batch must hold a step, and one stiff step may take several Jacobians of `width` calls each.
+        batch = max(_CALLS_PER_CHECK // 3 if self.watch else _CALLS_PER_CHECK, 8 * width)
         last, calls_left, halted = t0, batch, False
         entry, fill = struct.Struct(f"{2 * width + 1}d").pack, struct.Struct(f"{width}d").pack_into
         answer = np.zeros(width)

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lvdash
+from lvdash.models.community import random_community
 from lvdash.solvers.budget import RUN_WORK, Budget, on_work
 from lvdash.solvers.simulate import simulate
 from lvdash.solvers.stepper import Outcome
@@ -109,3 +110,15 @@ def test_work_stays_within_the_budget(fields):
         on_work.reset(token)
     assert sum(spent) < 20 * RUN_WORK
     assert np.isfinite(rows).all()
+
+
+def test_a_large_jacobian_is_not_mistaken_for_a_stall():
+    fields = {
+        "model": "community",
+        "t_end": 1e4,
+        "extinction_threshold": 0.2,
+        **random_community(200, 0.5, 0.1, 1),
+    }
+    run = lvdash.simulate(fields, 2).runs[0]
+    assert run.outcome in (Outcome.COMPLETE, Outcome.BUDGET_SPENT)
+    np.testing.assert_allclose(run.path_logs[-1], 0, atol=1e-6)  # the generator puts the equilibrium at 1

@@ -142,6 +142,10 @@ class Scenario(Part):
         amplitude, frequency = (forcing.amplitude, forcing.frequency) if forcing else (none, 0.0)
         return Modified(base, np.array(self.harvest or none), np.array(amplitude), frequency)
 
+    def first_run_fields(self) -> dict[str, Any]:
+        """The JSON form without further starts or observations: all that the first run depends on."""
+        return {name: value for name, value in self.to_dict().items() if name not in ("more_initial", "data")}
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, less the optional fields that are not in use."""
         fields = self.model_dump(mode="json", exclude_none=True)

@@ -297,15 +297,6 @@ def march(
     return Leg(np.concatenate(rows), steps, outcome)
 
 
-def replay(system: System, steps: Steps, watch: Watch | None) -> Leg:
-    """Steps taken earlier, as the leg that they would have made under `watch`."""
-    no_rows = steps.z[:0]
-    for first in range(0, len(steps) - 1, _CALLS_PER_CHECK) if watch else ():
-        if watch and (time := watch(steps[first : first + _CALLS_PER_CHECK + 1])) is not None:
-            return _cut(system, steps, no_rows, NO_TIMES, time)
-    return Leg(no_rows, steps, Outcome.COMPLETE)
-
-
 def _cut(system: System, steps: Steps, rows: Array, times: Array, time: float) -> Leg:
     """End a leg at `time`, which lies between two steps, at full accuracy."""
     steps = steps.until(time)

@@ -36,7 +36,7 @@ def patient_fate(scene: Scene) -> Fate:
     """A class that opens the same chaotic preset pays for it once."""
     if len(scene.names) > 12:
         return find_fate(scene.scenario, scene.equilibria, Budget(_PATIENT_FATE_WORK))
-    return _remembered_fate(json.dumps(scene.scenario.to_dict() | {"more_initial": None, "data": None}))
+    return _remembered_fate(json.dumps(scene.scenario.first_run_fields()))
 
 
 @lru_cache(maxsize=32)

@@ -2,7 +2,7 @@
 
 import keyword
 
-from lvdash.export.scripts.plan import Language, Plan, doses, heading, make_plan, numbers, starts
+from lvdash.export.scripts.plan import Language, Plan, doses, filled, heading, make_plan, numbers, starts
 from lvdash.models.expression import FUNCTIONS
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Scenario
@@ -103,7 +103,6 @@ def _events(scenario: Scenario, plan: Plan) -> list[str]:
 def python_script(scenario: Scenario) -> str:
     plan, discrete, end = make_plan(scenario, _PYTHON), scenario.declaration.discrete, exact(scenario.t_end)
     interrupted = scenario.doses or scenario.extinction_threshold
-    header = ",".join([*plan.rates][: len(scenario.initial)] or scenario.declaration.symbols)
     solving = [
         f"starts = [{', '.join(f'[{numbers(start)}]' for start in starts(scenario, plan))}]",
         f"times = np.arange({end} + 1)" if discrete else f"times = np.arange(1001) * {end} / 1000",
@@ -111,5 +110,5 @@ def python_script(scenario: Scenario) -> str:
         "", "", _MAP if discrete else _INTERRUPTED if interrupted else _SMOOTH, "", "", _OUTPUT,
     ]  # fmt: skip
     imports = ["import numpy as np", *["from scipy.integrate import solve_ivp"] * (not discrete), ""]
-    tail = "\n".join(solving).replace("COUNT", str(len(scenario.initial))).replace("HEADER", header)
+    tail = filled(solving, scenario, plan)
     return "\n".join([*heading(scenario, plan), *imports, *_rates(scenario, plan), "", "", tail, ""])

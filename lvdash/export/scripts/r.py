@@ -1,6 +1,16 @@
 """R with deSolve."""
 
-from lvdash.export.scripts.plan import Language, Plan, doses, heading, make_plan, numbers, refuse, starts
+from lvdash.export.scripts.plan import (
+    Language,
+    Plan,
+    doses,
+    filled,
+    heading,
+    make_plan,
+    numbers,
+    refuse,
+    starts,
+)
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Scenario
 
@@ -101,14 +111,13 @@ def r_script(scenario: Scenario) -> str:
         _R, {"pulses together with an extinction threshold": scenario.doses and scenario.extinction_threshold}
     )
     plan, discrete, end = make_plan(scenario, _R), scenario.declaration.discrete, exact(scenario.t_end)
-    header = ",".join([*plan.rates][: len(scenario.initial)] or scenario.declaration.symbols)
     solving = [
         f"starts <- list({', '.join(f'c({numbers(start)})' for start in starts(scenario, plan))})",
         f"times <- 0:{end}" if discrete else f"times <- signif(0:1000 * {end} / 1000, 12)",
         *([_MAP] if discrete else _solving(scenario, plan)),
         "", _OUTPUT,
     ]  # fmt: skip
-    tail = "\n".join(solving).replace("COUNT", str(len(scenario.initial))).replace("HEADER", header)
+    tail = filled(solving, scenario, plan)
     return "\n".join(
         [
             *heading(scenario, plan),

@@ -75,8 +75,7 @@ def _span(page: Page, axis: str, knob: Knob) -> Span:
 
 def _job(page: Page) -> Job:
     scenario, view = page.scenario, page.view
-    fields = scenario.to_dict() | {"more_initial": None, "data": None}
-    fields = {name: value for name, value in fields.items() if value is not None}
+    fields = scenario.first_run_fields()
     if view.tool == "fate":
         return Job(kind="fate", scenario=fields, species=view.species(len(scenario.initial)), look=view.look)
     chosen = _knobs(page)[: 1 if view.tool == "bifurcation" else 2]

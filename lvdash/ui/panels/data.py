@@ -71,9 +71,7 @@ def _checksum(page: Page) -> int:
 @action("figures")
 def start_fit(page: Page, value: None) -> Page:
     """The request is kept as it is now, so that sliders can move while the fit runs."""
-    fields = {
-        name: entry for name, entry in page.scenario.to_dict().items() if name not in ("data", "more_initial")
-    }
+    fields = page.scenario.first_run_fields()
     fixed = [path for path in page.view.fixed if path in fittable(page.scenario)]
     return page.with_view(fit=FitRequest(scenario=fields, fixed=fixed, checksum=_checksum(page)))
 

@@ -76,13 +76,7 @@ def answer(page: Page, value: dict[str, str]) -> Page:
     words = "Here is one way." if "solve" in value else verdict.words
     about = _checksum(scenario, euler_step)
     feedback = Feedback(right=verdict.right, words=words, explanation=verdict.explanation, about=about)
-    pins = [
-        {
-            name: entry
-            for name, entry in step.opening().to_dict().items()
-            if name not in ("data", "more_initial", "noise")
-        }
-    ]
+    pins = [{name: entry for name, entry in step.opening().first_run_fields().items() if name != "noise"}]
     comparable = step.then and not step.goal and not step.sketch
     return replace(page, scenario=scenario).with_view(
         feedback=feedback,

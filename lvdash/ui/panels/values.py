@@ -67,9 +67,7 @@ def reset(page: Page, value: dict[str, Any]) -> Page:
 @action("figures")
 def pin(page: Page, value: None) -> Page:
     """Keep the first start's run as a faint curve. The oldest pin makes room."""
-    fields = page.scenario.to_dict()
-    for name in ("more_initial", "data"):
-        fields.pop(name, None)
+    fields = page.scenario.first_run_fields()
     return page.with_view(pinned=[*(p for p in page.view.pinned if p != fields), fields][-MAX_PINS:])
 
 

@@ -1,0 +1,52 @@
+title: 8. Food chains, cascades and chaos
+steps:
+  - title: A cascade
+    preset: cascade
+    scenario: {harvest: [0, 0, 0]}
+    text: Sharks eat rays, and rays eat scallops. Sharks never touch a scallop.
+    ask: People start to fish the sharks. What happens to the scallops?
+    then: {harvest: [0, 0, 0.25]}
+    choices:
+      - {text: Nothing., when: mean_1 ~ before_mean_1}
+      - {text: They increase., when: mean_1 > 1.05 before_mean_1}
+      - {text: They decline., when: mean_1 < 0.95 before_mean_1}
+    explain: >
+      Rays rise from {before_mean_2} to {mean_2}, and scallops fall from {before_mean_1} to {mean_1}. The effect runs
+      down the chain and changes sign at each link: a trophic cascade.
+  - title: From a steady state to chaos
+    preset: teacup
+    scenario: {parameters: {b1: 2}}
+    view: {z: 2, log: true}
+    text: >
+      Orbits in a plane cannot cross, so two species in a constant world can do no more than cycle. Three have room
+      for more. Here plants, grazers and hunters settle down.
+    ask: Raise the grazers' satiation b₁ until the sentence above the figures says chaos.
+    goal: fate is chaotic
+    then: {parameters: {b1: 3}}
+    explain: >
+      On the way the steady state gives way to a cycle, which doubles its period again and again. Hastings and
+      Powell found this teacup in 1991. Drag it to turn it.
+  - title: The limit of prediction
+    preset: four-species-chaos
+    scenario: {t_end: 900}
+    ask: We change the first start by one part in ten thousand. Will the end of the run look the same?
+    then: {initial: [0.30003, 0.4, 0.2, 0.35]}
+    choices:
+      - {text: Yes. The equations have no chance in them., when: abs(end_1 - before_end_1) + abs(end_2 - before_end_2) + abs(end_3 - before_end_3) < 0.001}
+      - {text: No. The two runs part ways., when: abs(end_1 - before_end_1) + abs(end_2 - before_end_2) + abs(end_3 - before_end_3) > 0.02}
+    explain: >
+      The faint curves are the old run. A difference doubles about every {ln(2)/lyapunov} time units, so a
+      measurement a thousand times better buys only ten more doublings.
+  - title: Not everything odd is chaos
+    preset: may-leonard
+    scenario: {t_end: 120}
+    text: Each of three competitors beats the next, like rock, paper and scissors.
+    ask: What will a longer run show?
+    then: {t_end: 900}
+    choices:
+      - {text: A regular cycle., when: fate is limit cycle}
+      - {text: Chaos., when: fate is chaotic}
+      - {text: Turns that last longer and longer., when: fate is heteroclinic}
+    explain: >
+      The orbit creeps ever closer to three saddles. By the end a loser has been down to {lowest_1}, so in a real
+      pond one species would be left.

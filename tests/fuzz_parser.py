@@ -7,10 +7,10 @@ import sys
 
 import atheris
 
-with atheris.instrument_imports(include=["lvdash.models", "lvdash.prose"]):
+with atheris.instrument_imports(include=["lvdash.equations", "lvdash.models", "lvdash.prose"]):
+    from lvdash.equations.parser import parse, settle
+    from lvdash.equations.tokens import EquationError
     from lvdash.models.derived import EquationDynamics
-    from lvdash.models.parser import parse, settle
-    from lvdash.models.tokens import EquationError
     from lvdash.prose.mathml import typeset
 
 import numpy as np

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from lvdash.models.tokens import GREEK, plain_name
+from lvdash.equations.tokens import GREEK, plain_name
 from lvdash.scenario.errors import InputError, quoted, unknown
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.paths import describe, replaced, value_at

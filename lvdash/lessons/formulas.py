@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lvdash.equations.compiling import ARRAYS, compile_nodes
+from lvdash.equations.parser import parse
+from lvdash.equations.tokens import EquationError
 from lvdash.lessons.quantities import Outcome
-from lvdash.models.codegen import ARRAYS, compile_nodes
-from lvdash.models.parser import parse
-from lvdash.models.tokens import EquationError
 from lvdash.scenario.errors import InputError, quoted, unknown
 from lvdash.scenario.numbers import rounded
 

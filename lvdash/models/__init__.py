@@ -1,1 +1,1 @@
-"""What a model is: declarations, the parser of equations, and the rates derived from them."""
+"""What a model is: declarations, the catalogue, and the rates derived from them."""

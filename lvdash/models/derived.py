@@ -6,10 +6,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from lvdash.models import expression as ex
-from lvdash.models.codegen import ARRAYS, FLOATS, Program, compile_nodes
+from lvdash.equations import expression as ex
+from lvdash.equations.compiling import ARRAYS, FLOATS, Program, compile_nodes
+from lvdash.equations.derivatives import differentiator
+from lvdash.equations.parser import Equations
 from lvdash.models.dynamics import LOWEST_LOG, Coordinate, Dynamics
-from lvdash.models.parser import Equations
 from lvdash.models.types import Array, Kernel
 
 _READINGS = {
@@ -36,7 +37,7 @@ class _Derivation:
             self.growth.append(growth)
         self.multiplicative = np.array(multiplicative)
 
-        by_species = [ex.differentiator(name) for name in species]
+        by_species = [differentiator(name) for name in species]
         slopes = [derivative(growth) for growth in self.growth for derivative in by_species]
         varies = ex.folder(lambda node, parts: any(parts) or node.name in species)
         self.affine = not equations.uses_time and not any(map(varies, slopes))

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from lvdash.equations.parser import Equations, parse
 from lvdash.models.derived import EquationDynamics
 from lvdash.models.dynamics import Dynamics
-from lvdash.models.parser import Equations, parse
 
 
 @dataclass(frozen=True)

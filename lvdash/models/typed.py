@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import lru_cache
 
+from lvdash.equations.parser import parse
 from lvdash.models.catalogue import CATALOGUE
 from lvdash.models.model import Model, Parameter, Species
-from lvdash.models.parser import parse
 
 TYPED_MODEL = "custom"
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from lvdash.models.expression import Node
-from lvdash.models.parser import Equations, Line
-from lvdash.models.tokens import GREEK
+from lvdash.equations.expression import Node
+from lvdash.equations.parser import Equations, Line
+from lvdash.equations.tokens import GREEK
 from lvdash.prose.markup import join, species_class, tag
 from lvdash.scenario.numbers import exact
 

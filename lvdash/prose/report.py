@@ -6,7 +6,7 @@ from datetime import date
 
 from markupsafe import Markup
 
-from lvdash.models.tokens import GREEK
+from lvdash.equations.tokens import GREEK
 from lvdash.prose.markup import join, paragraphs, table, tag
 from lvdash.scenario.files import to_json
 from lvdash.scenario.numbers import as_typed

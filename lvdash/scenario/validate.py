@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from lvdash.equations.tokens import GREEK, EquationError, plain_name
 from lvdash.models.catalogue import CATALOGUE, PRESETS
 from lvdash.models.community import CommunityModel
 from lvdash.models.model import Model
-from lvdash.models.tokens import GREEK, EquationError, plain_name
 from lvdash.models.typed import TYPED_MODEL, typed_model
 from lvdash.scenario import limits
 from lvdash.scenario.checks import check

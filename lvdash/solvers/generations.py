@@ -8,8 +8,8 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from lvdash.models.codegen import FLOATS, Program, compile_nodes
-from lvdash.models.parser import Equations
+from lvdash.equations.compiling import FLOATS, Program, compile_nodes
+from lvdash.equations.parser import Equations
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from lvdash.models import expression as ex
-from lvdash.models.codegen import ARRAYS, compile_nodes
+from lvdash.equations import expression as ex
+from lvdash.equations.compiling import ARRAYS, compile_nodes
+from lvdash.equations.derivatives import differentiator
 from lvdash.scenario.schema import Scenario
 
 
@@ -15,7 +16,7 @@ def _typed_periods(scenario: Scenario) -> list[float]:
     model = scenario.declaration
     if not model.text or not model.equations.uses_time:
         return []
-    equations, by_time = model.equations, ex.differentiator("t")
+    equations, by_time = model.equations, differentiator("t")
     paces: list[ex.Node] = []
 
     def has_loose_time(node: ex.Node, parts: list[bool]) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lvdash.models.tokens import GREEK
+from lvdash.equations.tokens import GREEK
 from lvdash.models.types import Array, Mask
 from lvdash.scenario.errors import InputError, unknown
 from lvdash.scenario.paths import describe, value_at

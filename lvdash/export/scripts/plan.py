@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
-from lvdash.models import expression as ex
-from lvdash.models.parser import CONSTANTS
-from lvdash.models.tokens import GREEK
+from lvdash.equations import expression as ex
+from lvdash.equations.parser import CONSTANTS
+from lvdash.equations.tokens import GREEK
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Delay, Scenario

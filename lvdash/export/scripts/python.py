@@ -2,8 +2,8 @@
 
 import keyword
 
+from lvdash.equations.expression import FUNCTIONS
 from lvdash.export.scripts.plan import Language, Plan, doses, filled, heading, make_plan, numbers, starts
-from lvdash.models.expression import FUNCTIONS
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Scenario
 

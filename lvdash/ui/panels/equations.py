@@ -7,9 +7,9 @@ from dash import html
 from dash.development.base_component import Component
 from markupsafe import Markup
 
-from lvdash.models.expression import FUNCTIONS
-from lvdash.models.parser import settle
-from lvdash.models.tokens import GREEK, EquationError
+from lvdash.equations.expression import FUNCTIONS
+from lvdash.equations.parser import settle
+from lvdash.equations.tokens import GREEK, EquationError
 from lvdash.models.typed import TYPED_MODEL, typed_model
 from lvdash.prose.markup import join, paragraphs, tag
 from lvdash.prose.mathml import community_equation, identifier, typeset

@@ -7,9 +7,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import lvdash
+from lvdash.equations.parser import parse, settle
+from lvdash.equations.tokens import EquationError
 from lvdash.models.derived import EquationDynamics
-from lvdash.models.parser import parse, settle
-from lvdash.models.tokens import EquationError
 from lvdash.prose.mathml import typeset
 from tests.support import typed
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from lvdash.models.expression import FUNCTIONS, Node, equals, folder
-from lvdash.models.parser import CONSTANTS
+from lvdash.equations.expression import FUNCTIONS, Node, equals, folder
+from lvdash.equations.parser import CONSTANTS
 
 _OPERATORS = {"add": "{} + {}", "sub": "{} - {}", "mul": "{} * {}", "div": "{} / {}", "neg": "-{}"}
 _SAME_NAME = [name for name in FUNCTIONS if hasattr(math, name)] + ["expm1", "pow"]

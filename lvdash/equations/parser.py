@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from lvdash.models.expression import Node, apply, folder, names, substitute
-from lvdash.models.grammar import Grammar
-from lvdash.models.tokens import EquationError, plain, plain_name, tokenize
+from lvdash.equations.expression import Node, apply, folder, names, substitute
+from lvdash.equations.grammar import Grammar
+from lvdash.equations.tokens import EquationError, plain, plain_name, tokenize
 
 MAX_SPECIES = 12
 MAX_LINES = 40

@@ -4,8 +4,8 @@ import math
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
-from lvdash.models.expression import FUNCTIONS, Node, apply, number, symbol
-from lvdash.models.tokens import FUNCTION_NAMES, GREEK, EquationError, Token
+from lvdash.equations.expression import FUNCTIONS, Node, apply, number, symbol
+from lvdash.equations.tokens import FUNCTION_NAMES, GREEK, EquationError, Token
 
 MAX_NESTING = 30
 """Brackets and powers inside one another: far above any textbook, far below Python's stack."""

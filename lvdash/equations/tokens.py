@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from lvdash.models.expression import FUNCTIONS
+from lvdash.equations.expression import FUNCTIONS
 
 GREEK = dict(
     zip(

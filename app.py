@@ -3,7 +3,7 @@
 import sys
 
 from lvdash.cli import main
-from lvdash.ui.app import create_app
+from lvdash.server.app import create_app
 
 if __name__ == "__main__":
     raise SystemExit(main(["serve", *sys.argv[1:]]))

@@ -5,7 +5,8 @@ from typing import Any
 
 from benchmarks.report import Row, medians
 from lvdash.data.built_in import built_in_observations
-from lvdash.ui.jobs.tasks import Job, perform
+from lvdash.server.jobs.tasks import perform
+from lvdash.ui.job import Job
 
 
 def _timed(what: str, seconds: float, **job: Any) -> Row:

@@ -15,7 +15,7 @@ from benchmarks import baseline
 from benchmarks.report import Row, medians
 from benchmarks.requests import DEFAULT, HEADERS, UNREPEATING, request
 from lvdash.models.community import random_community
-from lvdash.ui.app import create_app
+from lvdash.server.app import create_app
 
 _R = """library(deSolve)
 f <- function(t, z, p) list(c(z[1] * (1.1 - 0.4 * z[2]), z[2] * (0.1 * z[1] - 0.4)))

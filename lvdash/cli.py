@@ -49,7 +49,7 @@ def _tell(*messages: str) -> None:
 
 
 def _serve(args: argparse.Namespace) -> int:
-    from lvdash.ui.serve import serve
+    from lvdash.server.serve import serve
 
     if args.lessons:
         os.environ["LVDASH_LESSONS"] = args.lessons

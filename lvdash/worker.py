@@ -1,7 +1,7 @@
 """`celery -A lvdash.worker worker` runs the background jobs of a site that has LVDASH_REDIS_URL set."""
 
-from lvdash.ui.app import create_app
-from lvdash.ui.jobs.stores import RedisStore, store
+from lvdash.server.app import create_app
+from lvdash.server.jobs.stores import RedisStore, store
 
 _store = store()
 if not isinstance(_store, RedisStore):

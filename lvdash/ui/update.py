@@ -10,7 +10,7 @@ from lvdash.scenario.links import to_link
 from lvdash.scenario.validate import read_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import Reach, perform
-from lvdash.ui.jobs.work import key_of
+from lvdash.ui.job import key_of
 from lvdash.ui.panels import (
     analyse,
     charts,

@@ -16,7 +16,7 @@ from lvdash.scenario.errors import InputError
 from lvdash.scenario.numbers import read_number
 from lvdash.scenario.schema import Scenario
 from lvdash.ui.actions import action, changed
-from lvdash.ui.jobs.tasks import Job, Span
+from lvdash.ui.job import Job, Span
 from lvdash.ui.side import Side
 from lvdash.ui.state import Page
 from lvdash.ui.widgets import box, labelled, round_up, segments, select, slider_range

@@ -21,7 +21,7 @@ from lvdash.scenario.errors import InputError, unknown
 from lvdash.solvers.budget import RUN_WORK, Budget
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
-from lvdash.ui.jobs.tasks import Job
+from lvdash.ui.job import Job
 from lvdash.ui.panels.observed import with_observations
 from lvdash.ui.panels.pickers import preset_page
 from lvdash.ui.scenes import quick_fate

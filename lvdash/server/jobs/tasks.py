@@ -1,49 +1,22 @@
 """The kinds of long work. Each gives the side panel's figures, text and CSV."""
 
-from typing import Any, Literal
+from typing import Any
 
-from pydantic import BaseModel, FiniteFloat
-
-from lvdash.analysis.fit.misfit import Loss
 from lvdash.analysis.fit.result import fit
 from lvdash.analysis.knobs import find_knob
 from lvdash.analysis.overview import ANALYSIS_WORK, analyze
 from lvdash.analysis.regimes import regime_map
 from lvdash.analysis.sweep import Progress, sweep
-from lvdash.data.built_in import built_in_key
 from lvdash.export import analyses as tables
 from lvdash.figures import diagrams
 from lvdash.figures.observations import residual_figure
-from lvdash.figures.view import SIDE_A, SIDE_B, Look, Window
+from lvdash.figures.view import SIDE_A, SIDE_B, Window
 from lvdash.prose import analyses as prose
 from lvdash.prose.fits import fit_report
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
 from lvdash.solvers.budget import Budget
-
-
-class Span(BaseModel):
-    path: str
-    low: FiniteFloat
-    high: FiniteFloat
-
-
-class Job(BaseModel):
-    """Everything that the result depends on, and nothing else, so that equal requests share it."""
-
-    kind: Literal["fate", "bifurcation", "regimes", "fit"]
-    scenario: dict[str, Any]
-    spans: list[Span] = []
-    species: list[int] = []
-    loss: Loss = "squares"
-    fixed: list[str] = []
-    checksum: int = 0
-    """Goes back with a fit, to tell which others it compares with."""
-    look: Look = Look()
-
-    @property
-    def is_private(self) -> bool:
-        return "data" in self.scenario and not built_in_key(self.scenario["data"])
+from lvdash.ui.job import Job
 
 
 def _fate(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:

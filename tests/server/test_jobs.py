@@ -4,11 +4,11 @@ import plotly.graph_objects as go
 import pytest
 
 from lvdash.scenario.validate import preset_scenario
-from lvdash.ui.app import create_app
-from lvdash.ui.jobs.board import Board
-from lvdash.ui.jobs.stores import DiskStore
-from lvdash.ui.jobs.tasks import Job, perform
-from lvdash.ui.jobs.work import key_of
+from lvdash.server.app import create_app
+from lvdash.server.jobs.board import Board
+from lvdash.server.jobs.stores import DiskStore
+from lvdash.server.jobs.tasks import perform
+from lvdash.ui.job import Job, key_of
 from tests.support import ask, classic
 
 

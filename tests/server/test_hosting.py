@@ -4,10 +4,10 @@ import threading
 
 import pytest
 
+from lvdash.server import static
+from lvdash.server.app import create_app
+from lvdash.server.pacing import BusyError, Pacer
 from lvdash.solvers.budget import Budget
-from lvdash.ui import static
-from lvdash.ui.app import create_app
-from lvdash.ui.pacing import BusyError, Pacer
 from tests.support import ask, classic, points_of, trace_named
 
 GZIP = {"Accept-Encoding": "gzip"}

@@ -3,11 +3,12 @@
 from dash import ALL, ClientsideFunction, Dash, Input, _dash_renderer
 
 from lvdash.lessons.library import library
-from lvdash.ui import hosting, ids
+from lvdash.server import hosting
+from lvdash.server.jobs import wiring
+from lvdash.server.routes import api
+from lvdash.ui import ids
 from lvdash.ui.folders import assets_folder
-from lvdash.ui.jobs import wiring
 from lvdash.ui.layout import page_layout
-from lvdash.ui.routes import api
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">

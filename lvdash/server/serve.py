@@ -6,8 +6,8 @@ import sys
 from waitress import create_server
 
 from lvdash.scenario.errors import InputError
-from lvdash.ui.app import create_app
-from lvdash.ui.hosting import MAX_REQUEST_BYTES
+from lvdash.server.app import create_app
+from lvdash.server.hosting import MAX_REQUEST_BYTES
 
 
 def serve(host: str, port: int) -> None:

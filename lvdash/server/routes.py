@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.files import file_stem
-from lvdash.ui.hosting import MAX_REQUEST_BYTES
-from lvdash.ui.pacing import BusyError, Pacer
+from lvdash.server.hosting import MAX_REQUEST_BYTES
+from lvdash.server.pacing import BusyError, Pacer
 from lvdash.ui.panels.files import DOWNLOADS
 from lvdash.ui.panels.present import qr_markup, report_parts
 from lvdash.ui.state import Request

@@ -6,9 +6,9 @@ from dash import Dash, Input, Output
 from flask import Flask, Response, request
 from pydantic import BaseModel, Field, ValidationError
 
+from lvdash.server.jobs.stores import store
+from lvdash.server.jobs.work import board, run_job
 from lvdash.ui import ids
-from lvdash.ui.jobs.stores import store
-from lvdash.ui.jobs.work import board, run_job
 
 
 class _Poll(BaseModel):

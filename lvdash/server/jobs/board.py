@@ -8,7 +8,7 @@ from typing import Any
 
 import orjson
 
-from lvdash.ui.jobs.stores import Store
+from lvdash.server.jobs.stores import Store
 
 MOST_WAITING = 200
 RESULT_SECONDS = 1800

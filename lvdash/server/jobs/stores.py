@@ -55,7 +55,7 @@ class DiskStore:
         # A plain fork would copy the locks and sockets of a web worker's other threads.
         if "forkserver" in multiprocess.get_all_start_methods():
             multiprocess.set_start_method("forkserver", force=True)
-            multiprocess.set_forkserver_preload(["lvdash.ui.jobs.work"])
+            multiprocess.set_forkserver_preload(["lvdash.server.jobs.work"])
         return _DiskManager(self._cache, expire=60)  # type: ignore[no-untyped-call]
 
 

@@ -9,7 +9,7 @@ from dash import Dash
 from flask import Flask, Response
 from flask_compress import Compress
 
-from lvdash.ui.static import keep_static_files
+from lvdash.server.static import keep_static_files
 
 MAX_REQUEST_BYTES = 10_000_000
 """The largest upload in base64, beside the largest scenario."""

@@ -1,10 +1,7 @@
 """Running one job, in a background process."""
 
-import hashlib
-import json
 import logging
 import os
-import re
 import threading
 import time
 from typing import Any
@@ -12,11 +9,11 @@ from typing import Any
 import orjson
 
 from lvdash.scenario.errors import InputError
+from lvdash.server.jobs.board import BRIEF_SECONDS, RESULT_SECONDS, Board
+from lvdash.server.jobs.stores import job_slots, store
+from lvdash.server.jobs.tasks import perform
 from lvdash.solvers.budget import on_work
-from lvdash.ui.jobs.board import BRIEF_SECONDS, RESULT_SECONDS, Board
-from lvdash.ui.jobs.stores import job_slots, store
-from lvdash.ui.jobs.tasks import Job, perform
-from lvdash.version import __version__
+from lvdash.ui.job import Job, key_of
 
 MAX_SECONDS = 180
 """Work budgets end every job well before this, unless the machine is overloaded."""
@@ -28,12 +25,6 @@ class _UnwantedError(Exception):
 
 def board() -> Board:
     return Board(store(), job_slots())
-
-
-def key_of(job: Job) -> str:
-    fields = json.loads(job.model_dump_json(), parse_int=float)  # JavaScript turns 1.0 into 1
-    content = orjson.dumps([__version__, fields], option=orjson.OPT_SORT_KEYS)
-    return hashlib.sha256(re.sub(rb"-0\.0\b", b"0.0", content)).hexdigest()
 
 
 def run_job(request: dict[str, Any]) -> str:

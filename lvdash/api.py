@@ -54,8 +54,8 @@ def analyze(scenario: Source, fate: bool = True) -> dict[str, Any]:
 
 def sweep(scenario: Source, parameter: str, low: float, high: float) -> dict[str, Any]:
     """What `lvdash sweep` prints."""
-    from lvdash.analysis.knobs import find_knob
-    from lvdash.analysis.sweep import sweep
+    from lvdash.analysis.bifurcations.parameters import find_knob
+    from lvdash.analysis.bifurcations.sweep import sweep
 
     loaded = load(scenario)
     return sweep(loaded, find_knob(loaded, parameter), low, high).to_dict()

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from lvdash.analysis.bifurcations.regimes import Regimes
+from lvdash.analysis.bifurcations.sweep import Sweep
 from lvdash.analysis.equilibria import Equilibria
 from lvdash.analysis.fate import Fate
 from lvdash.analysis.fit.result import Fit
-from lvdash.analysis.regimes import Regimes
-from lvdash.analysis.sweep import Sweep
 from lvdash.export.tables import write_csv
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario

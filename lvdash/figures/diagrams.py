@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from lvdash.analysis.bifurcations.regimes import UNDETERMINED, Regimes
+from lvdash.analysis.bifurcations.sweep import Sweep
 from lvdash.analysis.fate.verdict import Section
-from lvdash.analysis.regimes import UNDETERMINED, Regimes
-from lvdash.analysis.sweep import Sweep
 from lvdash.figures.axes import Axis, binary, decades, from_zero
 from lvdash.figures.theme import Figure, Trace, cells, figure, label, theme_for, translucent
 from lvdash.figures.view import Look

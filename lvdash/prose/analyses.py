@@ -3,10 +3,10 @@
 import numpy as np
 from markupsafe import Markup
 
+from lvdash.analysis.bifurcations.regimes import Regimes
+from lvdash.analysis.bifurcations.sweep import Sweep
 from lvdash.analysis.equilibria import Equilibrium
 from lvdash.analysis.fate import Fate
-from lvdash.analysis.regimes import Regimes
-from lvdash.analysis.sweep import Sweep
 from lvdash.prose.markup import join, paragraphs, table, tag
 from lvdash.prose.numbers import eigenvalues_text, fate_rows
 from lvdash.scenario.numbers import rounded

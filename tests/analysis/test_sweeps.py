@@ -6,12 +6,12 @@ from scipy.optimize import brentq
 
 import lvdash
 from lvdash.analysis import geometry
-from lvdash.analysis import sweep as sweeping
-from lvdash.analysis.attractors import Attractors
+from lvdash.analysis.bifurcations import sweep as sweeping
+from lvdash.analysis.bifurcations.attractors import Attractors
+from lvdash.analysis.bifurcations.parameters import find_knob
+from lvdash.analysis.bifurcations.regimes import regime_map
 from lvdash.analysis.equilibria import find_equilibria
-from lvdash.analysis.knobs import find_knob
 from lvdash.analysis.plane import Plane
-from lvdash.analysis.regimes import regime_map
 from lvdash.solvers.budget import Budget
 from tests.support import classic, classic_period, community, delayed_logistic, typed
 

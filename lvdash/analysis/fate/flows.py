@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from lvdash.analysis.equilibria import Equilibria
+from lvdash.analysis.equilibria.roots import at_rest
 from lvdash.analysis.fate import forcing, rest, shooting
 from lvdash.analysis.fate.excursions import Excursions
 from lvdash.analysis.fate.irregular import Shadow, is_quasi_periodic
 from lvdash.analysis.fate.verdict import UNBOUNDED, UNDETERMINED, Fate, Section, extent, resting
 from lvdash.analysis.fate.winding import by_winding, closed_orbit
 from lvdash.analysis.fate.window import Window, follow, weights_of
-from lvdash.analysis.roots import at_rest
 from lvdash.models.types import Array, Mask
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from lvdash.analysis.equilibria import Equilibria
+from lvdash.analysis.equilibria.roots import at_rest
 from lvdash.analysis.fate import rest
 from lvdash.analysis.fate.excursions import Excursions
 from lvdash.analysis.fate.flows import FAINT
 from lvdash.analysis.fate.irregular import exponent, is_quasi_periodic
 from lvdash.analysis.fate.verdict import UNBOUNDED, UNDETERMINED, Fate, Section, resting
-from lvdash.analysis.roots import at_rest
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.types import Array, Mask
 from lvdash.scenario.schema import Scenario

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from lvdash.analysis.bifurcations.parameters import find_knob
+from lvdash.analysis.bifurcations.regimes import regime_map
+from lvdash.analysis.bifurcations.sweep import Progress, sweep
 from lvdash.analysis.fit.result import fit
-from lvdash.analysis.knobs import find_knob
 from lvdash.analysis.overview import ANALYSIS_WORK, analyze
-from lvdash.analysis.regimes import regime_map
-from lvdash.analysis.sweep import Progress, sweep
 from lvdash.export import analyses as tables
 from lvdash.figures import diagrams
 from lvdash.figures.observations import residual_figure

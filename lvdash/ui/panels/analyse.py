@@ -4,7 +4,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from lvdash.analysis.knobs import Knob, knobs
+from lvdash.analysis.bifurcations.parameters import Knob, knobs
 from lvdash.export.analyses import curves_csv, equilibria_csv
 from lvdash.figures import linear, portrait
 from lvdash.figures.scene import Scene

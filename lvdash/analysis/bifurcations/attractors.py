@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lvdash.analysis.continuation import Branch, Family
+from lvdash.analysis.bifurcations.continuation import Branch, Family
 from lvdash.analysis.equilibria import find_equilibria
 from lvdash.analysis.fate import Fate, find_fate, forcing
 from lvdash.analysis.fate.window import follow

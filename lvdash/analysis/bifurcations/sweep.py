@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from lvdash.analysis.attractors import Attractors, sample_attractors
-from lvdash.analysis.continuation import Bifurcation, Branch, Family, Point, Tracer
+from lvdash.analysis.bifurcations.attractors import Attractors, sample_attractors
+from lvdash.analysis.bifurcations.continuation import Bifurcation, Branch, Family, Point, Tracer
+from lvdash.analysis.bifurcations.parameters import Knob
 from lvdash.analysis.equilibria import caveat_of
-from lvdash.analysis.knobs import Knob
-from lvdash.analysis.roots import find_roots
+from lvdash.analysis.equilibria.roots import find_roots
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent

@@ -7,10 +7,11 @@ from itertools import pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
-from lvdash.analysis.equilibria import find_equilibria, spectrum
+from lvdash.analysis.bifurcations.parameters import Knob
+from lvdash.analysis.equilibria import find_equilibria
+from lvdash.analysis.equilibria.roots import find_roots
+from lvdash.analysis.equilibria.stability import spectrum
 from lvdash.analysis.fate import find_fate, forcing
-from lvdash.analysis.knobs import Knob
-from lvdash.analysis.roots import find_roots
 from lvdash.models.types import Array
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario

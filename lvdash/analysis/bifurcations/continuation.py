@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from lvdash.analysis.equilibria import spectrum
-from lvdash.analysis.knobs import Knob
-from lvdash.analysis.roots import at_rest
+from lvdash.analysis.bifurcations.parameters import Knob
+from lvdash.analysis.equilibria.roots import at_rest
+from lvdash.analysis.equilibria.stability import spectrum
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.types import Array, Mask, Spectrum
 from lvdash.scenario.schema import Scenario

@@ -15,9 +15,9 @@ from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.chart import TOLERANCE, Chart, log
-from lvdash.solvers.delays import Delayed
+from lvdash.solvers.delays.linear_chain import instant_dynamics
+from lvdash.solvers.delays.rates import Delayed
 from lvdash.solvers.floors import Floors
-from lvdash.solvers.memory import instant_dynamics
 from lvdash.solvers.schedule import Schedule, just_before
 from lvdash.solvers.stepper import NO_TIMES, Leg, Outcome, System, march
 

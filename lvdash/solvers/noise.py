@@ -14,7 +14,7 @@ from lvdash.models.types import Array
 from lvdash.scenario.schema import Noise, Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.chart import log
-from lvdash.solvers.memory import instant_dynamics, linear_memory
+from lvdash.solvers.delays.linear_chain import instant_dynamics, linear_chain
 from lvdash.solvers.schedule import Schedule, just_before, take
 from lvdash.solvers.stepper import CEILING, Outcome
 from lvdash.solvers.trajectory import Ensemble, Run
@@ -37,18 +37,18 @@ class _Runs:
     def __init__(self, scenario: Scenario, noise: Noise, start: Array, budget: Budget) -> None:
         self.dynamics, self.budget = instant_dynamics(scenario), budget
         self.schedule = Schedule(scenario.doses, len(start))
-        self.memory = linear_memory(scenario, scenario.lags, 12)
+        self.chain = linear_chain(scenario, scenario.lags, 12)
         self.sigma = np.array(noise.sigma)[:, None]
         self.random = np.random.default_rng(noise.seed)
         self.floor = math.log(scenario.extinction_threshold) if scenario.extinction_threshold else -math.inf
         self.own = self.dynamics.multiplicative[:, None]
         self.all_own = bool(self.own.all())
         self.logs = np.repeat(log(start)[:, None], noise.runs, axis=1)
-        self.past = self.memory.resting @ np.exp(self.logs)
+        self.past = self.chain.resting @ np.exp(self.logs)
         self.piece = math.inf
         self.work = 45 + 3 * self.dynamics.cost + self.logs.size * (0.06 + self.dynamics.cost / len(start) / 60)
-        self.work += self.past.size * len(self.memory) / 2000
-        self._propagator = (0.0, self.memory.decay)
+        self.work += self.past.size * len(self.chain) / 2000
+        self._propagator = (0.0, self.chain.decay)
 
     def strike(self, time: float) -> None:
         before = self.logs
@@ -76,17 +76,17 @@ class _Runs:
     def _half_step(self, h: float, removal: Array) -> None:
         if removal.any():
             self.logs = take(self.logs, h * removal[:, None])
-        if self.memory:
+        if self.chain:
             if abs(self._propagator[0] - h) > 1e-9 * h:
-                self._propagator = (h, expm(self.memory.decay * h))
-                self.budget.spend(300 + len(self.memory) ** 3 / 1000)
-            rest = self.memory.resting @ np.exp(self.logs)
+                self._propagator = (h, expm(self.chain.decay * h))
+                self.budget.spend(300 + len(self.chain) ** 3 / 1000)
+            rest = self.chain.resting @ np.exp(self.logs)
             self.past = rest + self._propagator[1] @ (self.past - rest)
 
     def _drift(self, time: float, h: float) -> None:
         present = np.isfinite(self.logs)
         moving, everyone = present | ~self.own, present.all() and self.all_own
-        recalled = self.memory.recall @ self.past if self.memory else 0.0
+        recalled = self.chain.recall @ self.past if self.chain else 0.0
 
         def slope(t: float, z: Array) -> Array:
             x = np.exp(np.maximum(z, LOWEST_LOG))

@@ -6,7 +6,7 @@ import numpy as np
 
 from lvdash.models.types import Array, Spectrum
 from lvdash.scenario.schema import Scenario
-from lvdash.solvers.memory import linear_memory, span
+from lvdash.solvers.delays.linear_chain import linear_chain, span
 
 _MOST_VARIABLES = 450
 
@@ -14,8 +14,8 @@ _MOST_VARIABLES = 450
 def delayed_roots(scenario: Scenario, state: Array, jacobian: Array) -> Spectrum:
     """The rightmost roots, given the Jacobian without delays. Empty if the lags are too long to resolve.
 
-    They are eigenvalues of the system with its linear memory. A root with no negative real part is no larger
-    than the Jacobian's norm, which sets how many terms the memory needs to catch every such root.
+    They are eigenvalues of the system with its linear chain. A root with no negative real part is no larger
+    than the Jacobian's norm, which sets how many terms the chain needs to catch every such root.
     """
     lags = [delay for delay in scenario.lags if state[delay.target]]
     instant, reach = jacobian.copy(), 0.0
@@ -28,10 +28,10 @@ def delayed_roots(scenario: Scenario, state: Array, jacobian: Array) -> Spectrum
     terms = 12 + math.ceil(min(0.8 * bound * reach, 1e6))
     if sum(delay.shape or terms for delay in lags) > 4 * _MOST_VARIABLES:
         return np.empty(0, complex)
-    memory = linear_memory(scenario, lags, min(terms, _MOST_VARIABLES))
-    if len(memory) >= _MOST_VARIABLES:
+    chain = linear_chain(scenario, lags, min(terms, _MOST_VARIABLES))
+    if len(chain) >= _MOST_VARIABLES:
         return np.empty(0, complex)
-    system = np.block([[instant, state[:, None] * memory.recall], [memory.intake, memory.decay]])
+    system = np.block([[instant, state[:, None] * chain.recall], [chain.intake, chain.decay]])
     roots = np.linalg.eigvals(system).astype(complex)
     # Larger eigenvalues belong to the approximation, not to the delay.
     roots = roots[np.abs(roots) * reach <= terms]

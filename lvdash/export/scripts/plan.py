@@ -11,7 +11,7 @@ from lvdash.equations.tokens import GREEK
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Delay, Scenario
-from lvdash.solvers.memory import span
+from lvdash.solvers.delays.linear_chain import span
 from lvdash.solvers.simulate import simulate
 
 MOST_WRITTEN_OUT = 12

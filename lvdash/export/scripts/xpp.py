@@ -3,7 +3,7 @@
 from lvdash.export.scripts.plan import MOST_WRITTEN_OUT, Language, doses, heading, make_plan, refuse, starts
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Scenario
-from lvdash.solvers.memory import span
+from lvdash.solvers.delays.linear_chain import span
 
 _RESERVED = (
     "t pi sin cos tan atan atan2 sinh cosh tanh asin acos exp ln log log10 sqrt abs min max heav sign mod flr ran normal "

@@ -7,15 +7,15 @@ import numpy as np
 from lvdash.models.types import Array, Kernel
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.chart import Chart
-from lvdash.solvers.history import History
-from lvdash.solvers.memory import linear_memory, span
+from lvdash.solvers.delays.history import History
+from lvdash.solvers.delays.linear_chain import linear_chain, span
 
 
 class Delayed:
-    """The state gains extra variables: the memory's, then a running mean for each uniform kernel.
+    """The state gains extra variables: the chain's, then a running mean for each uniform kernel.
 
-    If `exact`, fixed and uniform kernels look into the run's history. Otherwise they join the linear memory,
-    which makes the whole an ordinary system whose state can be copied and perturbed. A `coarse` memory is
+    If `exact`, fixed and uniform kernels look into the run's history. Otherwise they join the linear chain,
+    which makes the whole an ordinary system whose state can be copied and perturbed. A `coarse` chain is
     good to the pixel only.
     """
 
@@ -25,7 +25,7 @@ class Delayed:
         # A longer lag makes sharper outbreaks, whose past takes more terms to hold.
         reach = max(span(delay) for delay in scenario.lags) * np.abs(scenario.parameters["r"]).max()
         terms = 9 if coarse else int(min(9 + 3 * reach, 32))
-        self.memory = linear_memory(
+        self.chain = linear_chain(
             scenario,
             [delay for delay in scenario.lags if delay not in looked_up],
             terms,
@@ -35,19 +35,19 @@ class Delayed:
         ]
         self.history = History(start.tolist(), list(map(span, looked_up))) if looked_up else None
         means = [start[d.source] for d in looked_up if d.kernel == "uniform"]
-        self.initial = np.append(self.memory.resting @ start, means)
-        self.cost = 2.5 * len(looked_up) + (4 + len(self.memory) / 4 + len(self.memory) ** 2 / 3000) * bool(
-            self.memory
+        self.initial = np.append(self.chain.resting @ start, means)
+        self.cost = 2.5 * len(looked_up) + (4 + len(self.chain) / 4 + len(self.chain) ** 2 / 3000) * bool(
+            self.chain
         )
         pace = np.abs(scenario.parameters["r"]).max() + (np.abs(matrix) @ start).max()
         # A step longer than a lag has to interpolate inside itself, which is accurate only while it is short.
         self.max_step = max(min(map(span, looked_up), default=math.inf), 0.005 / max(pace, 1e-300))
 
     def around(self, instant: Kernel, chart: Chart) -> Kernel:
-        n, m, history, exp = len(chart.coordinates), len(self.memory), self.history, math.exp
+        n, m, history, exp = len(chart.coordinates), len(self.chain), self.history, math.exp
         logged, plain = chart.logged.tolist(), chart.plain.tolist()
-        memory = self.memory
-        product = np.block([[np.zeros((n, n)), memory.recall], [memory.intake, memory.decay]]).dot
+        chain = self.chain
+        product = np.block([[np.zeros((n, n)), chain.recall], [chain.intake, chain.decay]]).dot
 
         def rates(t: float, z: list[float]) -> list[float]:
             x = [exp(u) if is_log else max(u, 0.0) for u, is_log in zip(z, logged, strict=False)]

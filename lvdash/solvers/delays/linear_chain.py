@@ -1,4 +1,4 @@
-"""Delays as extra linear variables: w' = decay w + intake x, and growth gains recall w.
+"""The linear chain trick. Delays become extra variables: w' = decay w + intake x, and growth gains recall w.
 
 A gamma kernel of shape k is exactly a chain of k such variables. A fixed or uniform kernel is approximated by
 the Legendre coefficients of the recent past, whose error falls faster than any power of their number.
@@ -16,7 +16,7 @@ from lvdash.scenario.schema import Delay, Scenario
 
 
 @dataclass(frozen=True)
-class Memory:
+class LinearChain:
     decay: Array
     """Shape (m, m)."""
     intake: Array
@@ -46,7 +46,7 @@ def _block(delay: Delay, terms: int) -> tuple[Array, Array, Array, Array]:
     return decay, -decay[:, 0], np.ones(terms) if delay.kernel == "fixed" else first, first
 
 
-def linear_memory(scenario: Scenario, delays: Sequence[Delay], terms: int) -> Memory:
+def linear_chain(scenario: Scenario, delays: Sequence[Delay], terms: int) -> LinearChain:
     """Delays with the same source and kernel share their variables."""
     n = len(scenario.initial)
     unit = np.eye(n)
@@ -62,11 +62,11 @@ def linear_memory(scenario: Scenario, delays: Sequence[Delay], terms: int) -> Me
         recalls.append(np.outer(weights, readout))
         restings.append(np.outer(resting, unit[delay.source]))
     decay = block_diag(*decays) if decays else np.zeros((0, 0))
-    return Memory(decay, np.vstack(intakes), np.hstack(recalls), np.vstack(restings))
+    return LinearChain(decay, np.vstack(intakes), np.hstack(recalls), np.vstack(restings))
 
 
 def instant_dynamics(scenario: Scenario) -> Dynamics:
-    """The rates less the delayed interactions, which a memory puts back."""
+    """The rates less the delayed interactions, which a chain puts back."""
     if not scenario.lags:
         return scenario.dynamics()
     matrix = np.array(scenario.parameters["A"])

@@ -54,11 +54,11 @@ def analyze(scenario: Source, fate: bool = True) -> dict[str, Any]:
 
 def sweep(scenario: Source, parameter: str, low: float, high: float) -> dict[str, Any]:
     """What `lvdash sweep` prints."""
-    from lvdash.analysis.bifurcations.parameters import find_knob
+    from lvdash.analysis.bifurcations.parameters import find_parameter
     from lvdash.analysis.bifurcations.sweep import sweep
 
     loaded = load(scenario)
-    return sweep(loaded, find_knob(loaded, parameter), low, high).to_dict()
+    return sweep(loaded, find_parameter(loaded, parameter), low, high).to_dict()
 
 
 def _opened(file: FilePath, choices: Mapping[str, str], wanted: Sequence[str]) -> "Reading":

@@ -69,13 +69,13 @@ def sweep_csv(scenario: Scenario, result: Sweep) -> str:
             ("orbit", result.attractors.meaning, value, *point)
             for point in np.unique(points.astype(np.float32), axis=0).tolist()
         ]
-    return write_csv(("item", "kind", result.knob.label, *scenario.species), rows)
+    return write_csv(("item", "kind", result.parameter.label, *scenario.species), rows)
 
 
 def regimes_csv(result: Regimes) -> str:
     across, up = (values.tolist() for values in result.values)
     rows = [(across[i], up[j], result.outcomes[code]) for (j, i), code in np.ndenumerate(result.codes)]
-    return write_csv((*(knob.label for knob in result.knobs), "outcome"), rows)
+    return write_csv((*(parameter.label for parameter in result.parameters), "outcome"), rows)
 
 
 def fit_csv(result: Fit) -> str:

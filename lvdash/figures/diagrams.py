@@ -154,10 +154,10 @@ def bifurcation(scenario: Scenario, result: Sweep, species: int, look: Look) -> 
             )
         )
     x, y = (
-        Axis(label(result.knob.label), (result.low, result.high), 1),
+        Axis(label(result.parameter.label), (result.low, result.high), 1),
         Axis(label(scenario.species[species]), from_zero(top), 1),
     )
-    return figure(look, traces, x, y, meta={"keys": [result.knob.path]})
+    return figure(look, traces, x, y, meta={"keys": [result.parameter.path]})
 
 
 def regimes(result: Regimes, look: Look) -> Figure:
@@ -175,10 +175,10 @@ def regimes(result: Regimes, look: Look) -> Figure:
         hover=True,
     )
     x, y = (
-        Axis(label(knob.label), (1.5 * v[0] - v[1] / 2, 1.5 * v[-1] - v[-2] / 2), 1)
-        for knob, v in zip(result.knobs, result.values, strict=True)
+        Axis(label(parameter.label), (1.5 * v[0] - v[1] / 2, 1.5 * v[-1] - v[-2] / 2), 1)
+        for parameter, v in zip(result.parameters, result.values, strict=True)
     )
-    return figure(look, traces, x, y, meta={"keys": [knob.path for knob in result.knobs]})
+    return figure(look, traces, x, y, meta={"keys": [parameter.path for parameter in result.parameters]})
 
 
 def _fitted(title: str, values: Array) -> Axis:

@@ -69,7 +69,7 @@ def sweep_report(result: Sweep) -> Markup:
         for mark in result.bifurcations
     ]
     found = (
-        table("Bifurcations", ("Kind", result.knob.label, "What happens"), rows)
+        table("Bifurcations", ("Kind", result.parameter.label, "What happens"), rows)
         if rows
         else paragraphs(["No equilibrium changes its stability in this range."])
     )

@@ -26,11 +26,14 @@ class _Entry:
 _ACTIONS: dict[str, _Entry] = {}
 
 
-def action(reach: Reach) -> Callable[[Handler], Handler]:
-    """Declare f(page, value) -> page. The value is checked against its annotation."""
+def action(reach: Reach, name: str = "") -> Callable[[Handler], Handler]:
+    """Declare f(page, value) -> page. The value is checked against its annotation.
+
+    Requests know it by the function's name, unless it was released under another `name`.
+    """
 
     def declare(handler: Handler) -> Handler:
-        _ACTIONS[handler.__name__] = _Entry(validate_call(handler), reach)
+        _ACTIONS[name or handler.__name__] = _Entry(validate_call(handler), reach)
         return handler
 
     return declare

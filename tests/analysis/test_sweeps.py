@@ -8,7 +8,7 @@ import lvdash
 from lvdash.analysis import geometry
 from lvdash.analysis.bifurcations import sweep as sweeping
 from lvdash.analysis.bifurcations.attractors import Attractors
-from lvdash.analysis.bifurcations.parameters import find_knob
+from lvdash.analysis.bifurcations.parameters import find_parameter
 from lvdash.analysis.bifurcations.regimes import regime_map
 from lvdash.analysis.equilibria import find_equilibria
 from lvdash.analysis.plane import Plane
@@ -100,7 +100,9 @@ def test_refusals(name, span, words):
 
 def regimes(model, **ranges):
     scenario = lvdash.load({"model": model})
-    result = regime_map(scenario, tuple(find_knob(scenario, name) for name in ranges), tuple(ranges.values()))
+    result = regime_map(
+        scenario, tuple(find_parameter(scenario, name) for name in ranges), tuple(ranges.values())
+    )
     return np.array(result.outcomes)[result.codes], *np.meshgrid(*result.values)
 
 

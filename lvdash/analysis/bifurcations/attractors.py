@@ -27,7 +27,7 @@ _SAMPLE_WORK = 60_000
 @dataclass(frozen=True)
 class Attractors:
     cycles: list[tuple[float, Fate]]
-    """In the plane: the periodic fates, by the knob's value."""
+    """In the plane: the periodic fates, by the parameter's value."""
     visits: list[tuple[float, Array]]
     """Otherwise: late values, shape (k, n). Each column holds one species' own values."""
     meaning: str = ""

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from lvdash.analysis.bifurcations.parameters import Knob
+from lvdash.analysis.bifurcations.parameters import ControlParameter
 from lvdash.analysis.equilibria.roots import at_rest
 from lvdash.analysis.equilibria.stability import spectrum
 from lvdash.models.dynamics import Dynamics
@@ -49,10 +49,10 @@ class Branch:
 
 
 class Family:
-    """A scenario as a function of one knob."""
+    """A scenario as a function of one parameter."""
 
-    def __init__(self, scenario: Scenario, knob: Knob, low: float, high: float) -> None:
-        self.knob, self.low, self.high = knob, low, high
+    def __init__(self, scenario: Scenario, parameter: ControlParameter, low: float, high: float) -> None:
+        self.parameter, self.low, self.high = parameter, low, high
         self.logarithmic = low > 0 and high > 60 * low
         self._fields = scenario.to_dict()
         self.at = lru_cache(maxsize=8)(self._at)
@@ -64,7 +64,7 @@ class Family:
         return float(self.low + position * (self.high - self.low))
 
     def _at(self, position: float) -> tuple[Scenario, Dynamics]:
-        scenario = read_scenario(self.knob.turned(self._fields, self.value(position)))
+        scenario = read_scenario(self.parameter.set_in(self._fields, self.value(position)))
         return scenario, scenario.dynamics(seasons=False)
 
 
@@ -90,9 +90,9 @@ class Tracer:
         dynamics = self.family.at(float(u[-1]))[1]
         by_state = dynamics.growth_jacobian(0.0, self._state(u))[np.ix_(self.present, self.present)]
         nudge = 1e-7 if u[-1] < 0.5 else -1e-7
-        by_knob = (self._growth(u + nudge * self.last) - growth) / nudge
+        by_parameter = (self._growth(u + nudge * self.last) - growth) / nudge
         return np.column_stack(
-            [by_state * self.scale * _STRETCH * np.cosh(_STRETCH * np.clip(u[:-1], -50, 50)), by_knob]
+            [by_state * self.scale * _STRETCH * np.cosh(_STRETCH * np.clip(u[:-1], -50, 50)), by_parameter]
         )
 
     def correct(self, guess: Array, normal: Array) -> Point | None:

@@ -1,4 +1,4 @@
-"""The numbers of a scenario that an analysis can vary."""
+"""Control parameters: the numbers of a scenario that an analysis can vary."""
 
 import re
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _MOST_LISTED = 12
 
 
 @dataclass(frozen=True)
-class Knob:
+class ControlParameter:
     """`path` may name a list, as `harvest` does: all its entries then take the one value."""
 
     path: str
@@ -26,7 +26,7 @@ class Knob:
         value = value_at(_with_defaults(scenario.to_dict(), self.path), self.path)
         return float(value[0] if isinstance(value, list) else value)
 
-    def turned(self, fields: dict[str, Any], value: float) -> dict[str, Any]:
+    def set_in(self, fields: dict[str, Any], value: float) -> dict[str, Any]:
         fields = _with_defaults(fields, self.path)
         old = value_at(fields, self.path)
         return replaced(fields, self.path, [float(value)] * len(old) if isinstance(old, list) else float(value))
@@ -38,14 +38,14 @@ class Knob:
                 f"The range of {self.label} is {exact(low)} to {exact(high)}. Its end must be above its start."
             )
         fields = scenario.to_dict()
-        read_scenario(self.turned(fields, high))
+        read_scenario(self.set_in(fields, high))
         try:
-            read_scenario(self.turned(fields, low))
+            read_scenario(self.set_in(fields, low))
         except InputError:
             if low:
                 raise
             low = 1e-4 * high
-            read_scenario(self.turned(fields, low))
+            read_scenario(self.set_in(fields, low))
         return low, high
 
 
@@ -53,16 +53,16 @@ def _with_defaults(fields: dict[str, Any], path: str) -> dict[str, Any]:
     return {"harvest": [0.0] * len(fields["initial"])} | fields if path.startswith("harvest") else fields
 
 
-def _knob(path: str, fields: dict[str, Any]) -> Knob:
+def _labelled(path: str, fields: dict[str, Any]) -> ControlParameter:
     if path == "harvest":
-        return Knob(path, "harvest of all")
+        return ControlParameter(path, "harvest of all")
     name = path.removeprefix("parameters.")
     if name in fields["parameters"]:
-        return Knob(path, GREEK.get(name, name))
-    return Knob(path, describe(path, fields).removeprefix("The "))
+        return ControlParameter(path, GREEK.get(name, name))
+    return ControlParameter(path, describe(path, fields).removeprefix("The "))
 
 
-def knobs(scenario: Scenario) -> list[Knob]:
+def control_parameters(scenario: Scenario) -> list[ControlParameter]:
     model, fields = scenario.declaration, scenario.to_dict()
     species = range(min(len(scenario.initial), _MOST_LISTED))
     paths = [f"parameters.{parameter.name}" for parameter in model.parameters]
@@ -80,10 +80,10 @@ def knobs(scenario: Scenario) -> list[Knob]:
         paths += [f"pulses.{k}.{name}" for name in ("time", "every") if name in pulse]
     if scenario.extinction_threshold is not None:
         paths.append("extinction_threshold")
-    return [_knob(path, fields) for path in paths]
+    return [_labelled(path, fields) for path in paths]
 
 
-def find_knob(scenario: Scenario, name: str) -> Knob:
+def find_parameter(scenario: Scenario, name: str) -> ControlParameter:
     """Understands `K`, `harvest.0`, `harvest[0]`, `A[0][1]`, `A[0,1]` and `delays.0.mean`."""
     path = re.sub(r"[\[,]\s*", ".", plain_name(name[:100].replace("[", ".").replace("]", "")))
     fields = scenario.to_dict()
@@ -98,7 +98,11 @@ def find_knob(scenario: Scenario, name: str) -> Knob:
             first, float
         ):
             raise InputError(
-                f"{quoted(name)} cannot be varied. Choose one rate, such as {quoted(knobs(scenario)[0].path)}."
+                f"{quoted(name)} cannot be varied. Choose one rate, such as {quoted(control_parameters(scenario)[0].path)}."
             )
-        return _knob(candidate, fields)
-    raise unknown("parameter", name, [knob.path.removeprefix("parameters.") for knob in knobs(scenario)])
+        return _labelled(candidate, fields)
+    raise unknown(
+        "parameter",
+        name,
+        [parameter.path.removeprefix("parameters.") for parameter in control_parameters(scenario)],
+    )

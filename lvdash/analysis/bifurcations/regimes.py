@@ -1,4 +1,4 @@
-"""A map of outcomes over two knobs."""
+"""A map of outcomes over two parameters."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from itertools import pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
-from lvdash.analysis.bifurcations.parameters import Knob
+from lvdash.analysis.bifurcations.parameters import ControlParameter
 from lvdash.analysis.equilibria import find_equilibria
 from lvdash.analysis.equilibria.roots import find_roots
 from lvdash.analysis.equilibria.stability import spectrum
@@ -29,9 +29,9 @@ _CELL_WORK = 250_000
 
 @dataclass(frozen=True)
 class Regimes:
-    knobs: tuple[Knob, Knob]
+    parameters: tuple[ControlParameter, ControlParameter]
     values: tuple[Array, Array]
-    """The cells' centres along each knob."""
+    """The cells' centres along each parameter."""
     codes: NDArray[np.intp]
     """Shape (len(values[1]), len(values[0])): indices into `outcomes`."""
     outcomes: list[str]
@@ -115,18 +115,20 @@ def label_grid(
 
 def regime_map(
     scenario: Scenario,
-    knobs: tuple[Knob, Knob],
+    parameters: tuple[ControlParameter, ControlParameter],
     ranges: tuple[tuple[float, float], tuple[float, float]],
     size: int = 60,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Regimes:
-    if knobs[0].path == knobs[1].path:
+    if parameters[0].path == parameters[1].path:
         raise InputError("Both axes have the same parameter. Choose two different ones.")
     if scenario.is_noisy:
         raise InputError("Noisy runs have no single outcome. Remove the noise to map the regimes.")
     by_orbit = forcing.forcing_periods(scenario) or scenario.extinction_threshold or scenario.doses
     size = min(size, 24) if by_orbit or len(scenario.initial) > 4 else size
-    bounds = [knob.checked_range(scenario, *span) for knob, span in zip(knobs, ranges, strict=True)]
+    bounds = [
+        parameter.checked_range(scenario, *span) for parameter, span in zip(parameters, ranges, strict=True)
+    ]
     across, up = (low + (high - low) * (np.arange(size) + 0.5) / size for low, high in bounds)
     fields, budget = scenario.to_dict(), Budget(_WORK)
 
@@ -134,7 +136,9 @@ def regime_map(
         if budget.left < _CELL_WORK:
             return UNDETERMINED
         share = Budget(_CELL_WORK)
-        result = outcome(read_scenario(knobs[1].turned(knobs[0].turned(fields, across[i]), up[j])), share)
+        result = outcome(
+            read_scenario(parameters[1].set_in(parameters[0].set_in(fields, across[i]), up[j])), share
+        )
         budget.left -= _CELL_WORK - share.left
         return result
 
@@ -145,4 +149,4 @@ def regime_map(
         else "Each cell shows its stable equilibria; where there are none, the fate of the first start."
     ]
     notes += ["The work allowed ran out, so part of the map is undetermined."] * (budget.left < _CELL_WORK)
-    return Regimes(knobs, (across, up), codes.reshape(size, size), outcomes.tolist(), notes)
+    return Regimes(parameters, (across, up), codes.reshape(size, size), outcomes.tolist(), notes)

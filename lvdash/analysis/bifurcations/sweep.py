@@ -10,7 +10,7 @@ import numpy as np
 
 from lvdash.analysis.bifurcations.attractors import Attractors, sample_attractors
 from lvdash.analysis.bifurcations.continuation import Bifurcation, Branch, Family, Point, Tracer
-from lvdash.analysis.bifurcations.parameters import Knob
+from lvdash.analysis.bifurcations.parameters import ControlParameter
 from lvdash.analysis.equilibria import caveat_of
 from lvdash.analysis.equilibria.roots import find_roots
 from lvdash.models.types import Array
@@ -26,7 +26,7 @@ _SEEDS = (0.47, 1e-5, 1 - 1e-5, 0.23, 0.74, 0.11, 0.36, 0.61, 0.87)
 
 @dataclass(frozen=True)
 class Sweep:
-    knob: Knob
+    parameter: ControlParameter
     low: float
     high: float
     branches: list[Branch]
@@ -37,7 +37,7 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         attractors = self.attractors
         return {
-            "parameter": self.knob.path.removeprefix("parameters."),
+            "parameter": self.parameter.path.removeprefix("parameters."),
             "bifurcations": [
                 {"kind": b.kind, "value": b.value, "state": b.state.tolist()} for b in self.bifurcations
             ],
@@ -134,10 +134,14 @@ def _branches(family: Family, progress: Progress) -> tuple[list[Branch], list[Bi
 
 
 def sweep(
-    scenario: Scenario, knob: Knob, low: float, high: float, progress: Progress = lambda share: None
+    scenario: Scenario,
+    parameter: ControlParameter,
+    low: float,
+    high: float,
+    progress: Progress = lambda share: None,
 ) -> Sweep:
-    low, high = knob.checked_range(scenario, low, high)
-    family = Family(scenario, knob, low, high)
+    low, high = parameter.checked_range(scenario, low, high)
+    family = Family(scenario, parameter, low, high)
     branches, found, notes = _branches(family, progress)
     bifurcations: list[Bifurcation] = []
     for new in sorted(found, key=lambda bifurcation: bifurcation.value):
@@ -150,7 +154,7 @@ def sweep(
         attractors = sample_attractors(family, branches, lambda share: progress(0.4 + 0.6 * share))
     caveat = caveat_of(family.at(0.5)[0])
     return Sweep(
-        knob,
+        parameter,
         low,
         high,
         branches,

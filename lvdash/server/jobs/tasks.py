@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lvdash.analysis.bifurcations.parameters import find_knob
+from lvdash.analysis.bifurcations.parameters import find_parameter
 from lvdash.analysis.bifurcations.regimes import regime_map
 from lvdash.analysis.bifurcations.sweep import Progress, sweep
 from lvdash.analysis.fit.result import fit
@@ -31,7 +31,7 @@ def _fate(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:
 
 def _bifurcation(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:
     (span,), (species,) = job.spans, job.species
-    result = sweep(scenario, find_knob(scenario, span.path), span.low, span.high, progress)
+    result = sweep(scenario, find_parameter(scenario, span.path), span.low, span.high, progress)
     figure = diagrams.bifurcation(scenario, result, species, job.look)
     return {
         "figures": {SIDE_A: figure},
@@ -42,8 +42,8 @@ def _bifurcation(job: Job, scenario: Scenario, progress: Progress) -> dict[str, 
 
 def _regimes(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:
     across, up = job.spans
-    knobs = find_knob(scenario, across.path), find_knob(scenario, up.path)
-    result = regime_map(scenario, knobs, ((across.low, across.high), (up.low, up.high)), progress=progress)
+    parameters = find_parameter(scenario, across.path), find_parameter(scenario, up.path)
+    result = regime_map(scenario, parameters, ((across.low, across.high), (up.low, up.high)), progress=progress)
     figure = diagrams.regimes(result, job.look)
     return {
         "figures": {SIDE_A: figure},

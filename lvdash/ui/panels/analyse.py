@@ -4,7 +4,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from lvdash.analysis.bifurcations.parameters import Knob, knobs
+from lvdash.analysis.bifurcations.parameters import ControlParameter, control_parameters
 from lvdash.export.analyses import curves_csv, equilibria_csv
 from lvdash.figures import linear, portrait
 from lvdash.figures.scene import Scene
@@ -31,10 +31,10 @@ _TOOLS = {
 _MOST_CHOICES = 40
 
 
-def _knobs(page: Page) -> list[Knob]:
+def _varied(page: Page) -> list[ControlParameter]:
     """The one or two chosen. Unless told otherwise: a delay or a season if there is one, else the model's choice."""
-    offered = knobs(page.scenario)
-    by_path = {knob.path: knob for knob in offered}
+    offered = control_parameters(page.scenario)
+    by_path = {parameter.path: parameter for parameter in offered}
     usual = [
         "delays.0.mean",
         "seasons.amplitude.0",
@@ -44,33 +44,37 @@ def _knobs(page: Page) -> list[Knob]:
     chosen = list(dict.fromkeys([by_path[path] for path in (*wanted, *usual) if path in by_path] + offered))
     if page.view.across not in by_path and page.view.up in by_path:
         second = by_path[page.view.up]
-        return [next((knob for knob in chosen if knob != second), second), second]
+        return [next((parameter for parameter in chosen if parameter != second), second), second]
     return chosen[:2]
 
 
-def _usual_range(scenario: Scenario, knob: Knob) -> tuple[float, float]:
-    value = knob.value(scenario)
-    for parameter in scenario.declaration.parameters:
-        if knob.path == f"parameters.{parameter.name}":
-            return slider_range(value, parameter.slider)
-    if ".fraction." in knob.path:
+def _usual_range(scenario: Scenario, parameter: ControlParameter) -> tuple[float, float]:
+    value = parameter.value(scenario)
+    for declared in scenario.declaration.parameters:
+        if parameter.path == f"parameters.{declared.name}":
+            return slider_range(value, declared.slider)
+    if ".fraction." in parameter.path:
         return 0.0, 1.0
     top = round_up(1.5 * abs(value)) if value else 1.0
-    return (-top, 0.0) if value < 0 else (top / 10 if knob.path.endswith(("every", "frequency")) else 0.0, top)
+    return (
+        (-top, 0.0)
+        if value < 0
+        else (top / 10 if parameter.path.endswith(("every", "frequency")) else 0.0, top)
+    )
 
 
-def _range_texts(page: Page, axis: str, knob: Knob) -> list[str | float]:
+def _range_texts(page: Page, axis: str, parameter: ControlParameter) -> list[str | float]:
     typed = [getattr(page.view, f"{axis}_{end}") for end in ("from", "to")]
-    return [text or usual for text, usual in zip(typed, _usual_range(page.scenario, knob), strict=True)]
+    return [text or usual for text, usual in zip(typed, _usual_range(page.scenario, parameter), strict=True)]
 
 
-def _span(page: Page, axis: str, knob: Knob) -> Span:
+def _span(page: Page, axis: str, parameter: ControlParameter) -> Span:
     low, high = (
         read_number(text, "An end of the range") if isinstance(text, str) else text
-        for text in _range_texts(page, axis, knob)
+        for text in _range_texts(page, axis, parameter)
     )
-    knob.checked_range(page.scenario, low, high)
-    return Span(path=knob.path, low=low, high=high)
+    parameter.checked_range(page.scenario, low, high)
+    return Span(path=parameter.path, low=low, high=high)
 
 
 def _job(page: Page) -> Job:
@@ -78,12 +82,12 @@ def _job(page: Page) -> Job:
     fields = scenario.first_run_fields()
     if view.tool == "fate":
         return Job(kind="fate", scenario=fields, species=view.species(len(scenario.initial)), look=view.look)
-    chosen = _knobs(page)[: 1 if view.tool == "bifurcation" else 2]
+    chosen = _varied(page)[: 1 if view.tool == "bifurcation" else 2]
     if len(chosen) < 1 + (view.tool == "regimes"):
         raise InputError("This model has too few parameters to vary.")
-    spans = [_span(page, axis, knob) for axis, knob in zip(("across", "up"), chosen, strict=False)]
-    for knob, span in zip(chosen, spans, strict=True):
-        fields = knob.turned(fields, span.high)  # so that moving this slider does not start the job again
+    spans = [_span(page, axis, parameter) for axis, parameter in zip(("across", "up"), chosen, strict=False)]
+    for parameter, span in zip(chosen, spans, strict=True):
+        fields = parameter.set_in(fields, span.high)  # so that moving this slider does not start the job again
     if view.tool == "regimes":
         return Job(kind="regimes", scenario=fields, spans=spans, look=view.look)
     return Job(
@@ -95,17 +99,21 @@ def _job(page: Page) -> Job:
     )
 
 
-@action("controls")
-def turn_knobs(page: Page, value: list[float]) -> Page:
+@action("controls", name="turn_knobs")
+def set_from_diagram(page: Page, value: list[float]) -> Page:
     """`value` is a point of the diagram. The ranges are written down, so that they stay as they are."""
     fields = page.scenario.to_dict()
     settings: dict[str, str] = {}
-    for axis, knob, number in zip(
-        ("across", "up"), _knobs(page), value[: 1 + (page.view.tool == "regimes")], strict=False
+    for axis, parameter, number in zip(
+        ("across", "up"), _varied(page), value[: 1 + (page.view.tool == "regimes")], strict=False
     ):
-        span = _span(page, axis, knob)
-        fields = knob.turned(fields, number)
-        settings |= {axis: knob.path, f"{axis}_from": f"{span.low:.12g}", f"{axis}_to": f"{span.high:.12g}"}
+        span = _span(page, axis, parameter)
+        fields = parameter.set_in(fields, number)
+        settings |= {
+            axis: parameter.path,
+            f"{axis}_from": f"{span.low:.12g}",
+            f"{axis}_to": f"{span.high:.12g}",
+        }
     return changed(page, **fields).with_view(**settings)
 
 
@@ -188,14 +196,16 @@ def geometry_csv(scene: Scene) -> str:
     return curves_csv(scene.scenario, curves)
 
 
-def _knob_row(page: Page, axis: str, knob: Knob, caption: str, *more: Component) -> Component:
-    choices = [{"value": other.path, "label": other.label} for other in knobs(page.scenario)]
+def _parameter_row(
+    page: Page, axis: str, parameter: ControlParameter, caption: str, *more: Component
+) -> Component:
+    choices = [{"value": other.path, "label": other.label} for other in control_parameters(page.scenario)]
     ends = [
         labelled(end.capitalize(), box(f"view.{axis}_{end}", text, f"{caption} {end}"))
-        for end, text in zip(("from", "to"), _range_texts(page, axis, knob), strict=True)
+        for end, text in zip(("from", "to"), _range_texts(page, axis, parameter), strict=True)
     ]
     return html.Div(
-        [labelled(caption, select(f"view.{axis}", knob.path, choices, caption)), *ends, *more],
+        [labelled(caption, select(f"view.{axis}", parameter.path, choices, caption)), *ends, *more],
         className="knob-row",
     )
 
@@ -219,11 +229,11 @@ def controls(page: Page, scene: Scene) -> list[Component]:
     elif view.tool == "bifurcation":
         species = [{"value": str(i), "label": name} for i, name in enumerate(names)]
         shown = labelled("Show", select("view.shown", str(view.shown % len(names)), species, "Species shown"))
-        parts += [_knob_row(page, "across", knob, "Vary", shown) for knob in _knobs(page)[:1]]
+        parts += [_parameter_row(page, "across", parameter, "Vary", shown) for parameter in _varied(page)[:1]]
     elif view.tool == "regimes":
         parts += [
-            _knob_row(page, axis, knob, axis.capitalize())
-            for axis, knob in zip(("across", "up"), _knobs(page), strict=False)
+            _parameter_row(page, axis, parameter, axis.capitalize())
+            for axis, parameter in zip(("across", "up"), _varied(page), strict=False)
         ]
     return parts
 
@@ -234,6 +244,6 @@ def makeup(page: Page, scene: Scene) -> object:
         return (
             view.tool,
             page.scenario.species,
-            [(knob, _usual_range(page.scenario, knob)) for knob in _knobs(page)],
+            [(parameter, _usual_range(page.scenario, parameter)) for parameter in _varied(page)],
         )
     return view.tool, view.tool == "linear" and _point_labels(scene)

@@ -13,8 +13,8 @@ from lvdash.models.dynamics import Dynamics
 from lvdash.models.invariants import Invariant
 from lvdash.models.types import Array, Kernel
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.chart import Chart, log
-from lvdash.solvers.periodic import return_watch
+from lvdash.solvers.closed_orbits import return_watch
+from lvdash.solvers.coordinates import Coordinates, log
 from lvdash.solvers.stepper import Outcome, march
 from lvdash.solvers.steps import Steps
 
@@ -35,17 +35,19 @@ def separatrix(dynamics: Dynamics, saddle: Equilibrium, incoming: bool, top: Arr
     for start in saddle.state + 1e-5 * np.outer([1, -1], direction):
         if (start < 0).any() or not start.all():
             continue  # outside the quadrant, or along an axis
-        chart = Chart.around(dynamics, start > 0)
-        system = chart.system(top, 1e-8)
+        coordinates = Coordinates.around(dynamics, start > 0)
+        system = coordinates.system(top, 1e-8)
         system = replace(system, kernel=_backwards(system.kernel)) if incoming else system
 
-        def leaves(steps: Steps, chart: Chart = chart) -> float | None:
-            outside = (chart.populations(steps.z) > 2 * top).any(1) | (chart.plain & (steps.z < 0)).any(1)
+        def leaves(steps: Steps, coordinates: Coordinates = coordinates) -> float | None:
+            outside = (coordinates.populations(steps.z) > 2 * top).any(1) | (
+                coordinates.plain & (steps.z < 0)
+            ).any(1)
             return float(steps.t[outside][0]) if outside.any() else None
 
         span = 60 / np.abs(eigenvalues.real).min()
-        leg = march(system, 0.0, chart.from_logs(log(start)), span, Budget(3000), watch=leaves)
-        parts += [saddle.state[None], chart.populations(leg.steps.filled(leg.time / 300)[1]), _GAP]
+        leg = march(system, 0.0, coordinates.from_logs(log(start)), span, Budget(3000), watch=leaves)
+        parts += [saddle.state[None], coordinates.populations(leg.steps.filled(leg.time / 300)[1]), _GAP]
     return np.concatenate(parts) if parts else _GAP
 
 
@@ -116,14 +118,14 @@ def level_curves(plane: Plane, invariant: Invariant, count: int = 12) -> list[tu
 def periods(dynamics: Dynamics, center: Equilibrium, widest: float, count: int = 14) -> Array:
     """Shape (k, 2): the first species' peak, and the period, for closed orbits from tiny to past `widest`."""
     found = [(center.state[0], 2 * np.pi / abs(center.eigenvalues[0].imag))]
-    chart = Chart.around(dynamics, center.state > 0)
-    system = chart.system(center.state, 1e-9)
-    weights = np.where(chart.logged, 1.0, 1 / center.state.max())
+    coordinates = Coordinates.around(dynamics, center.state > 0)
+    system = coordinates.system(center.state, 1e-9)
+    weights = np.where(coordinates.logged, 1.0, 1 / center.state.max())
     for share in (np.arange(1, count + 1) / count) ** 1.5:
-        start = chart.from_logs(log(center.state + np.array([share * (widest - center.state[0]), 0.0])))
+        start = coordinates.from_logs(log(center.state + np.array([share * (widest - center.state[0]), 0.0])))
         watch = return_watch(start, np.array(system.kernel(0.0, start.tolist())), weights, 1e-3)
         leg = march(system, 0.0, start, 300 * found[-1][1], Budget(8000), watch=watch)
         if leg.outcome is not Outcome.INTERRUPTED:
             break
-        found.append((Window([(chart, leg)]).measure()[2][0], leg.time))
+        found.append((Window([(coordinates, leg)]).measure()[2][0], leg.time))
     return np.array(found)

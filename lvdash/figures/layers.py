@@ -13,7 +13,7 @@ from lvdash.figures.sampling import by_shape, without_retracing
 from lvdash.figures.scene import Scene
 from lvdash.figures.theme import Trace
 from lvdash.models.types import Array
-from lvdash.solvers.schedule import just_after
+from lvdash.solvers.pulses import just_after
 
 _ARROW_SPACING = 27
 _MOST_JOINED = 80

@@ -13,7 +13,7 @@ from lvdash.models.invariants import find_invariant
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import RUN_WORK, Budget
-from lvdash.solvers.chart import log
+from lvdash.solvers.coordinates import log
 from lvdash.solvers.naive import euler, loose
 from lvdash.solvers.simulate import simulate
 from lvdash.solvers.trajectory import Run

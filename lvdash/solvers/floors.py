@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lvdash.models.types import Array
-from lvdash.solvers.chart import Chart
+from lvdash.solvers.coordinates import Coordinates
 from lvdash.solvers.stepper import System
 from lvdash.solvers.steps import Steps
 
@@ -13,12 +13,14 @@ from lvdash.solvers.steps import Steps
 class Floors:
     """For one leg. After `watch` has stopped it, `fallen` names the species that fell, if one did."""
 
-    def __init__(self, chart: Chart, system: System, time: float, state: Array, threshold: float) -> None:
-        n = len(chart.coordinates)
+    def __init__(
+        self, coordinates: Coordinates, system: System, time: float, state: Array, threshold: float
+    ) -> None:
+        n = len(coordinates.kinds)
         self._free = system.kernel
         self._jitter = 100 * system.atol[:n]
         self._held: list[int] = []
-        if (at_zero := chart.plain & (state[:n] <= 0)).any():
+        if (at_zero := coordinates.plain & (state[:n] <= 0)).any():
             try:
                 self._held = np.flatnonzero(
                     at_zero & (np.array(self._free(time, state.tolist()))[:n] < 0)
@@ -27,10 +29,12 @@ class Floors:
                 self._held = []
         self.kernel = self._holding if self._held else self._free
 
-        self._levels = [(False, np.where(chart.plain, -self._jitter, -np.inf))] if chart.plain.any() else []
+        self._levels = (
+            [(False, np.where(coordinates.plain, -self._jitter, -np.inf))] if coordinates.plain.any() else []
+        )
         if threshold:
-            in_plain = np.where(chart.plain, threshold, -np.inf)
-            self._levels.append((True, np.where(chart.logged, math.log(threshold), in_plain)))
+            in_plain = np.where(coordinates.plain, threshold, -np.inf)
+            self._levels.append((True, np.where(coordinates.logged, math.log(threshold), in_plain)))
         self.fallen: int | None = None
         self.at_threshold = False
 

@@ -10,10 +10,10 @@ from lvdash.models.types import Array
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.chart import TOLERANCE, Chart, log
-from lvdash.solvers.course import Course
-from lvdash.solvers.periodic import march_around
-from lvdash.solvers.schedule import just_before
+from lvdash.solvers.closed_orbits import march_around
+from lvdash.solvers.coordinates import TOLERANCE, Coordinates, log
+from lvdash.solvers.integrator import Integrator
+from lvdash.solvers.pulses import just_before
 from lvdash.solvers.stepper import Leg, Outcome
 from lvdash.solvers.trajectory import Run
 
@@ -38,10 +38,10 @@ def solve_flow(
     if closed and not scenario.extinction_threshold:
         run = _around(dynamics, start, times, budget, tolerance)
     else:
-        run = _along(Course(scenario, start, tolerance), times, budget)
+        run = _along(Integrator(scenario, start, tolerance), times, budget)
     if not invariant or rough or run.steps is None:
         return run
-    drift = invariant.drift(Chart.around(dynamics, start > 0).logs(run.steps.z))
+    drift = invariant.drift(Coordinates.around(dynamics, start > 0).logs(run.steps.z))
     if drift is not None and drift > MAX_DRIFT:
         note = f"The conserved quantity drifted by {rounded(drift, 2)}. Shorten the run for full accuracy."
         run = replace(run, notes=(*run.notes, note))
@@ -49,9 +49,9 @@ def solve_flow(
 
 
 def _around(dynamics: Dynamics, start: Array, times: Array, budget: Budget, tolerance: float) -> Run:
-    chart = Chart.around(dynamics, start > 0)
-    leg, period = march_around(chart.system(start, tolerance), log(start), times, budget)
-    rows = chart.populations(leg.rows)
+    coordinates = Coordinates.around(dynamics, start > 0)
+    leg, period = march_around(coordinates.system(start, tolerance), log(start), times, budget)
+    rows = coordinates.populations(leg.rows)
     rows[0] = start
     end = float(times[-1]) if period else leg.time
     return Run(
@@ -59,22 +59,30 @@ def _around(dynamics: Dynamics, start: Array, times: Array, budget: Budget, tole
     )
 
 
-def _along(course: Course, times: Array, budget: Budget) -> Run:
-    legs: list[tuple[Chart, Leg]] = []
-    before, first = log(course.start), course.logs
-    course.advance(float(times[-1]), budget, times, lambda chart, leg: legs.append((chart, leg)))
+def _along(integrator: Integrator, times: Array, budget: Budget) -> Run:
+    legs: list[tuple[Coordinates, Leg]] = []
+    before, first = log(integrator.start), integrator.logs
+    integrator.advance(
+        float(times[-1]), budget, times, lambda coordinates, leg: legs.append((coordinates, leg))
+    )
 
-    rows = [chart.populations(leg.rows) for chart, leg in legs]
-    if course.outcome is Outcome.COMPLETE:
-        rows.append(np.tile(np.exp(course.logs), ((times >= just_before(course.time)).sum(), 1)))
+    rows = [coordinates.populations(leg.rows) for coordinates, leg in legs]
+    if integrator.outcome is Outcome.COMPLETE:
+        rows.append(np.tile(np.exp(integrator.logs), ((times >= just_before(integrator.time)).sum(), 1)))
     table = np.concatenate(rows)
-    table[0] = np.where(first == before, course.start, np.exp(first))
+    table[0] = np.where(first == before, integrator.start, np.exp(first))
 
-    paths = [(chart, *leg.steps.filled(course.time / _FEWEST_STEPS)) for chart, leg in legs]
-    smooth = len(legs) == 1 and not course.notes and not course.schedule.pulses and not course.delayed
+    paths = [(coordinates, *leg.steps.filled(integrator.time / _FEWEST_STEPS)) for coordinates, leg in legs]
+    smooth = (
+        len(legs) == 1 and not integrator.notes and not integrator.schedule.pulses and not integrator.delayed
+    )
     if smooth:
-        (chart, path_times, states), steps = paths[0], legs[0][1].steps
-        return Run(table, course.time, path_times, chart.logs(states), course.outcome, steps=steps)
-    path_times = np.concatenate([[0.0], *(part for _, part, _ in paths), [course.time]])
-    path = np.concatenate([[before], *(chart.logs(states) for chart, _, states in paths), [course.logs]])
-    return Run(table, course.time, path_times, path, course.outcome, tuple(course.notes.values()))
+        (coordinates, path_times, states), steps = paths[0], legs[0][1].steps
+        return Run(
+            table, integrator.time, path_times, coordinates.logs(states), integrator.outcome, steps=steps
+        )
+    path_times = np.concatenate([[0.0], *(part for _, part, _ in paths), [integrator.time]])
+    path = np.concatenate(
+        [[before], *(coordinates.logs(states) for coordinates, _, states in paths), [integrator.logs]]
+    )
+    return Run(table, integrator.time, path_times, path, integrator.outcome, tuple(integrator.notes.values()))

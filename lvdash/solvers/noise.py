@@ -13,9 +13,9 @@ from lvdash.models.dynamics import LOWEST_LOG
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Noise, Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
-from lvdash.solvers.chart import log
+from lvdash.solvers.coordinates import log
 from lvdash.solvers.delays.linear_chain import instant_dynamics, linear_chain
-from lvdash.solvers.schedule import Schedule, just_before, take
+from lvdash.solvers.pulses import Schedule, just_before, take
 from lvdash.solvers.stepper import CEILING, Outcome
 from lvdash.solvers.trajectory import Ensemble, Run
 

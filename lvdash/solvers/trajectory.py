@@ -34,7 +34,7 @@ class Ensemble:
 
 @dataclass(frozen=True)
 class Run:
-    """The course of one start, as far as it got."""
+    """The solution from one start, as far as it got."""
 
     rows: Array
     """Shape (k, n): the populations at the first k of the trajectory's times."""
@@ -48,7 +48,7 @@ class Run:
     drift: float | None = None
     """Of the conserved quantity, where there is one."""
     steps: Steps | None = None
-    """The same steps in the start's own chart, where that holds throughout: a head start for analyses."""
+    """The same steps in the start's own coordinates, where that holds throughout: a head start for analyses."""
     period: float | None = None
     """Set for a closed orbit, whose path and steps then cover one turn."""
     ensemble: Ensemble | None = None

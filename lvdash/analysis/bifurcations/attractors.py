@@ -13,8 +13,8 @@ from lvdash.analysis.fate.window import follow
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
-from lvdash.solvers.course import Course
 from lvdash.solvers.generations import Generations
+from lvdash.solvers.integrator import Integrator
 from lvdash.solvers.stepper import Outcome
 
 _CYCLE_SAMPLES = 36
@@ -43,25 +43,25 @@ def _generations(scenario: Scenario) -> Array:
 def _late_values(scenario: Scenario) -> Array:
     """After a transient that takes most of the work: once a season if forced, else each peak and trough."""
     n, budget = len(scenario.initial), Budget(2 * _SAMPLE_WORK)
-    course = Course(scenario, np.array(scenario.initial), 1e-7, exact=False, coarse=True)
+    integrator = Integrator(scenario, np.array(scenario.initial), 1e-7, exact=False, coarse=True)
     year = forcing.common_period(forcing.forcing_periods(scenario))
     unit = year or scenario.t_end / 8
-    course.advance(forcing.last_surprise(scenario), budget)
+    integrator.advance(forcing.last_surprise(scenario), budget)
     laps = 2
     with suppress(BudgetSpent):
         for _ in range(12):
             left = budget.left
-            course.advance((course.time // unit + laps) * unit, budget)
-            if left - budget.left > _SAMPLE_WORK / 4 or course.outcome is not Outcome.COMPLETE:
+            integrator.advance((integrator.time // unit + laps) * unit, budget)
+            if left - budget.left > _SAMPLE_WORK / 4 or integrator.outcome is not Outcome.COMPLETE:
                 break
             laps *= 2
-        if course.outcome is Outcome.COMPLETE:
-            times = course.time + unit * np.arange(laps if year else 0)
-            window = follow(course, course.time + laps * unit, budget, times)
-            if course.outcome not in (Outcome.COMPLETE, Outcome.BUDGET_SPENT):
+        if integrator.outcome is Outcome.COMPLETE:
+            times = integrator.time + unit * np.arange(laps if year else 0)
+            window = follow(integrator, integrator.time + laps * unit, budget, times)
+            if integrator.outcome not in (Outcome.COMPLETE, Outcome.BUDGET_SPENT):
                 return np.empty((0, n))
             if year:
-                return course.chart().populations(window.rows(course.chart()))[-_KEPT:]
+                return integrator.coordinates().populations(window.rows(integrator.coordinates()))[-_KEPT:]
             x = window.populations
             columns = [
                 np.concatenate([window.turning_points(i, sign)[-_KEPT // 2 :, i] for sign in (1, -1)])

@@ -16,8 +16,8 @@ from lvdash.analysis.fate.window import Window, follow, weights_of
 from lvdash.models.types import Array, Mask
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
-from lvdash.solvers.chart import Chart
-from lvdash.solvers.course import Course
+from lvdash.solvers.coordinates import Coordinates
+from lvdash.solvers.integrator import Integrator
 from lvdash.solvers.stepper import NO_TIMES, Leg, Outcome
 from lvdash.solvers.trajectory import Run
 
@@ -36,23 +36,27 @@ def fate_of_flow(
 ) -> Fate:
     start = np.array(scenario.initial)
     if run and run.period and run.steps:
-        chart = Chart.around(scenario.dynamics(), start > 0)
-        return closed_orbit(Window([(chart, Leg(run.steps.z[:0], run.steps, Outcome.COMPLETE))]))
+        coordinates = Coordinates.around(scenario.dynamics(), start > 0)
+        return closed_orbit(Window([(coordinates, Leg(run.steps.z[:0], run.steps, Outcome.COMPLETE))]))
     if run and run.outcome is Outcome.BLOW_UP:
         return UNBOUNDED
     # A delay's many extra variables make every step costly, and its approximation is no finer than this.
     tolerance = max(tolerance, 3e-10) if scenario.lags else tolerance
-    return _Follower(scenario, Course(scenario, start, tolerance, exact=False), equilibria, budget).decide(run)
+    return _Follower(scenario, Integrator(scenario, start, tolerance, exact=False), equilibria, budget).decide(
+        run
+    )
 
 
 class _Follower:
-    def __init__(self, scenario: Scenario, course: Course, equilibria: Equilibria, budget: Budget) -> None:
-        self.scenario, self.course, self.equilibria, self.budget = scenario, course, equilibria, budget
+    def __init__(
+        self, scenario: Scenario, integrator: Integrator, equilibria: Equilibria, budget: Budget
+    ) -> None:
+        self.scenario, self.integrator, self.equilibria, self.budget = scenario, integrator, equilibria, budget
         self.dynamics = scenario.dynamics(seasons=False)
         self.periods = forcing.forcing_periods(scenario)
         self.year = forcing.common_period(self.periods)
-        self.excursions = Excursions(course.logs)
-        self.record = course.logs
+        self.excursions = Excursions(integrator.logs)
+        self.record = integrator.logs
         self.weights = np.empty(0)
         self.shadow: Shadow | None = None
         self.steps = 0
@@ -61,16 +65,20 @@ class _Follower:
         self.extents: list[tuple[float, Array, Array, Array]] = []
 
     def decide(self, run: Run | None) -> Fate:
-        course, scenario = self.course, self.scenario
+        integrator, scenario = self.integrator, self.scenario
         if scenario.doses:
             calm = forcing.last_surprise(scenario)
-            course.advance(calm + (self.year or 0.0) * 0.37, self.budget)
-        free = np.isfinite(course.logs) | ~self.dynamics.multiplicative
-        if not self.periods and course.outcome is Outcome.COMPLETE:
-            x = np.exp(course.logs) if course.time else np.where(np.isfinite(course.logs), course.start, 0.0)
+            integrator.advance(calm + (self.year or 0.0) * 0.37, self.budget)
+        free = np.isfinite(integrator.logs) | ~self.dynamics.multiplicative
+        if not self.periods and integrator.outcome is Outcome.COMPLETE:
+            x = (
+                np.exp(integrator.logs)
+                if integrator.time
+                else np.where(np.isfinite(integrator.logs), integrator.start, 0.0)
+            )
             if not (scenario.doses and scenario.lags) and at_rest(self.dynamics, x[None], 1e-13)[0]:
-                return resting(x, "" if scenario.doses or course.notes else "at rest")
-            if not (scenario.lags or course.threshold) and (
+                return resting(x, "" if scenario.doses or integrator.notes else "at rest")
+            if not (scenario.lags or integrator.threshold) and (
                 fate := rest.by_volterra(self.dynamics, self.equilibria, free)
             ):
                 return fate
@@ -78,30 +86,36 @@ class _Follower:
         span = self._first_span()
         try:
             if run and run.steps and len(run.steps) > 1 and not self.periods:
-                chart = course.chart()
-                head = Window([(chart, Leg(run.steps.z[:0], run.steps[-_STEPS_PER_WINDOW:], Outcome.COMPLETE))])
-                course.time, course.logs = run.end, head.logs[-1]
+                coordinates = integrator.coordinates()
+                head = Window(
+                    [(coordinates, Leg(run.steps.z[:0], run.steps[-_STEPS_PER_WINDOW:], Outcome.COMPLETE))]
+                )
+                integrator.time, integrator.logs = run.end, head.logs[-1]
                 if fate := self._judge(head, span):
                     return fate
             horizon = 1e3 * scenario.t_end if math.inf in self.periods else 1e300
-            while course.outcome is Outcome.COMPLETE and course.time < horizon:
-                span = max(span, 1e-6 * course.time)
+            while integrator.outcome is Outcome.COMPLETE and integrator.time < horizon:
+                span = max(span, 1e-6 * integrator.time)
                 window = self._follow(span)
-                if course.outcome is Outcome.COMPLETE and (fate := self._judge(window, span)):
+                if integrator.outcome is Outcome.COMPLETE and (fate := self._judge(window, span)):
                     return fate
                 count = len(window.times)
                 span *= (
-                    6 if count < 200 else 2 if count < _STEPS_PER_WINDOW / (1 + len(course.logs) / 20) else 1
+                    6
+                    if count < 200
+                    else 2
+                    if count < _STEPS_PER_WINDOW / (1 + len(integrator.logs) / 20)
+                    else 1
                 )
-                self.budget.spend(1500 + count * len(course.logs) / 8)
+                self.budget.spend(1500 + count * len(integrator.logs) / 8)
         except BudgetSpent:
             pass
-        if course.outcome is Outcome.BLOW_UP or self.excursions.spiralling_out():
+        if integrator.outcome is Outcome.BLOW_UP or self.excursions.spiralling_out():
             return UNBOUNDED
         return self._chaos(math.inf) or replace(UNDETERMINED, section=self._section())
 
     def _first_span(self) -> float:
-        x = np.exp(self.course.logs)
+        x = np.exp(self.integrator.logs)
         jacobian = np.nan_to_num(self.dynamics.jacobian(0.0, x), posinf=0.0, neginf=0.0)
         pace = max(
             np.abs(jacobian.diagonal()).max(),
@@ -113,13 +127,13 @@ class _Follower:
         )
 
     def _follow(self, span: float) -> Window:
-        course, times = self.course, NO_TIMES
+        integrator, times = self.integrator, NO_TIMES
         if self.year:
             years = min(max(4, math.ceil(span / self.year)), 20_000)
-            span, times = years * self.year, course.time + self.year * np.arange(years)
+            span, times = years * self.year, integrator.time + self.year * np.arange(years)
         if self.shadow and self.weights.any():
-            return self.shadow.follow(course, course.time + span, self.weights, self.budget, times)
-        return follow(course, course.time + span, self.budget, times)
+            return self.shadow.follow(integrator, integrator.time + span, self.weights, self.budget, times)
+        return follow(integrator, integrator.time + span, self.budget, times)
 
     def _dying(self, logs: Array) -> Mask:
         self.record = np.maximum(self.record, logs.max(0))
@@ -128,13 +142,13 @@ class _Follower:
         return np.asarray(self.dynamics.multiplicative & (falling | np.isneginf(logs[-1])))
 
     def _judge(self, window: Window, span: float) -> Fate | None:
-        course, logs, chart = self.course, window.logs, self.course.chart()
+        integrator, logs, coordinates = self.integrator, window.logs, self.integrator.coordinates()
         if logs[-1].max() > HUGE:
             return UNBOUNDED
         if math.inf in self.periods:
             return None
-        dying, free = self._dying(logs), chart.logged | chart.plain
-        state = rest.by_standstill(logs, dying, chart.plain, np.exp(self.record))
+        dying, free = self._dying(logs), coordinates.logged | coordinates.plain
+        state = rest.by_standstill(logs, dying, coordinates.plain, np.exp(self.record))
         if not self.periods:
             delayed = bool(self.scenario.lags)
             if fate := rest.by_closing_in(
@@ -142,7 +156,7 @@ class _Follower:
                 np.exp(self.record),
                 self.equilibria,
                 free,
-                course.threshold,
+                integrator.threshold,
                 delayed=delayed,
             ):
                 return fate
@@ -162,7 +176,7 @@ class _Follower:
             )
             sinking = np.array([len(troughs) >= 3 for troughs in self.excursions.troughs])
             return Fate("heteroclinic", low=np.where(sinking, 0.0, window.populations.min(0)), high=high)
-        self.weights = weights_of(course, chart, window, ~dying)
+        self.weights = weights_of(integrator, coordinates, window, ~dying)
         self.steps += len(logs)
         if not self.weights.any():
             return None
@@ -170,17 +184,21 @@ class _Follower:
         return self._periodic(window, planar) or (None if planar else self._irregular(window, span, dying))
 
     def _periodic(self, window: Window, planar: bool) -> Fate | None:
-        course, chart, weights = self.course, self.course.chart(), self.weights
+        integrator, coordinates, weights = self.integrator, self.integrator.coordinates(), self.weights
         if (
             planar
-            and not course.extra.size
-            and np.count_nonzero(weights) == 2 == (chart.logged | chart.plain).sum()
+            and not integrator.extra.size
+            and np.count_nonzero(weights) == 2 == (coordinates.logged | coordinates.plain).sum()
         ):
             for point in self.equilibria.points:
-                if point.kind != "saddle" and (fate := by_winding(course, window, point, weights, self.budget)):
+                if point.kind != "saddle" and (
+                    fate := by_winding(integrator, window, point, weights, self.budget)
+                ):
                     return fate
         if self.year:
-            guess = shooting.forced_return(window.rows(chart), course.state(chart), weights, self.year)
+            guess = shooting.forced_return(
+                window.rows(coordinates), integrator.state(coordinates), weights, self.year
+            )
         else:
             guess = shooting.free_return(window.smooth, weights) if window.smooth and not self.periods else None
         if not guess or guess.miss > 0.3 * self.closest:
@@ -189,7 +207,7 @@ class _Follower:
         if not close and len(weights) > 8 and self.steps < _STEPS_BEFORE_SHADOW:
             return None  # with many variables, waiting for the orbit is cheaper than Newton's method
         fate = shooting.by_shooting(
-            course, weights, guess, self.year, self.budget.share(0.85 if close else 0.4)
+            integrator, weights, guess, self.year, self.budget.share(0.85 if close else 0.4)
         )
         self.closest = max(guess.miss, 1e-7)
         return fate
@@ -197,9 +215,13 @@ class _Follower:
     def _irregular(self, window: Window, span: float, dying: Mask) -> Fate | None:
         if self.steps < _STEPS_BEFORE_SHADOW or dying.all():
             return None
-        self.shadow = self.shadow or Shadow(self.course, span * 300 / len(window.times))
-        chart, peaking = self.course.chart(), int(np.flatnonzero(~dying)[-1])
-        points = chart.populations(window.rows(chart)) if self.year else window.turning_points(peaking, +1)
+        self.shadow = self.shadow or Shadow(self.integrator, span * 300 / len(window.times))
+        coordinates, peaking = self.integrator.coordinates(), int(np.flatnonzero(~dying)[-1])
+        points = (
+            coordinates.populations(window.rows(coordinates))
+            if self.year
+            else window.turning_points(peaking, +1)
+        )
         if self.sections and not self.year and self.sections[-1].peaking != peaking:
             self.sections.clear()
         self.sections.append(Section(points * ~dying, None if self.year else peaking))

@@ -7,7 +7,7 @@ import numpy as np
 from lvdash.analysis.fate.window import Window, follow, placed
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.course import Course
+from lvdash.solvers.integrator import Integrator
 from lvdash.solvers.stepper import Outcome
 
 _BLOCKS = 12
@@ -51,27 +51,36 @@ def exponent(times: Array, growth: Array) -> tuple[float, float] | None:
 class Shadow:
     """A second orbit kept a millionth away from the first; how fast they part gives the exponent (Benettin)."""
 
-    def __init__(self, course: Course, interval: float) -> None:
+    def __init__(self, integrator: Integrator, interval: float) -> None:
         self.interval = interval
-        self.direction = np.random.default_rng(0).normal(size=len(course.logs) + len(course.extra))
-        self.times, self.growth = [course.time], [0.0]
+        self.direction = np.random.default_rng(0).normal(size=len(integrator.logs) + len(integrator.extra))
+        self.times, self.growth = [integrator.time], [0.0]
 
-    def follow(self, course: Course, end: float, weights: Array, budget: Budget, times: Array) -> Window:
+    def follow(
+        self, integrator: Integrator, end: float, weights: Array, budget: Budget, times: Array
+    ) -> Window:
         legs = []
         inverse = np.divide(1.0, weights, out=np.zeros(len(weights)), where=weights > 0)
-        while course.time < end and course.outcome is Outcome.COMPLETE:
-            stop = end if course.time + 1.3 * self.interval >= end else course.time + self.interval
-            chart, direction = course.chart(), self.direction * (weights > 0)
+        while integrator.time < end and integrator.outcome is Outcome.COMPLETE:
+            stop = end if integrator.time + 1.3 * self.interval >= end else integrator.time + self.interval
+            coordinates, direction = integrator.coordinates(), self.direction * (weights > 0)
             twin = placed(
-                course, chart, course.state(chart) + _NUDGE * inverse * direction / np.linalg.norm(direction)
+                integrator,
+                coordinates,
+                integrator.state(coordinates) + _NUDGE * inverse * direction / np.linalg.norm(direction),
             )
-            span = stop - course.time
-            legs += follow(course, stop, budget, times).legs
+            span = stop - integrator.time
+            legs += follow(integrator, stop, budget, times).legs
             twin.advance(stop, budget)
             budget.left -= 1200
-            if twin.outcome is not Outcome.COMPLETE or twin.chart().coordinates != course.chart().coordinates:
+            if (
+                twin.outcome is not Outcome.COMPLETE
+                or twin.coordinates().kinds != integrator.coordinates().kinds
+            ):
                 continue
-            apart = (twin.state(course.chart()) - course.state(course.chart())) * weights
+            apart = (
+                twin.state(integrator.coordinates()) - integrator.state(integrator.coordinates())
+            ) * weights
             gain = math.log(max(float(np.linalg.norm(apart)), 1e-300) / _NUDGE)
             self.direction = apart if apart.any() else self.direction
             self.times.append(self.times[-1] + span)

@@ -10,8 +10,8 @@ from lvdash.analysis.fate.verdict import Fate
 from lvdash.analysis.fate.window import Window, follow, placed
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget, BudgetSpent
-from lvdash.solvers.course import Course
-from lvdash.solvers.periodic import return_watch
+from lvdash.solvers.closed_orbits import return_watch
+from lvdash.solvers.integrator import Integrator
 from lvdash.solvers.stepper import Outcome
 from lvdash.solvers.steps import Steps
 
@@ -77,16 +77,21 @@ def _arnoldi(product: Callable[[Array], Array], start: Array) -> tuple[Array, Ar
 
 
 class _Shooter:
-    """Works on weighted offsets from the course's present state."""
+    """Works on weighted offsets from the integrator's present state."""
 
     def __init__(
-        self, course: Course, weights: Array, guess: Return, year: float | None, budget: Budget
+        self, integrator: Integrator, weights: Array, guess: Return, year: float | None, budget: Budget
     ) -> None:
-        self.course, self.chart, self.year, self.budget = course, course.chart(), year, budget
-        self.origin, self.period = course.state(self.chart), guess.period
+        self.integrator, self.coordinates, self.year, self.budget = (
+            integrator,
+            integrator.coordinates(),
+            year,
+            budget,
+        )
+        self.origin, self.period = integrator.state(self.coordinates), guess.period
         self.used, self.weights = weights > 0, weights
-        self.kernel = course.system(self.chart).kernel
-        self.nudge = max(1e-5, math.sqrt(course.tolerance)) * min(guess.size, 1.0)
+        self.kernel = integrator.system(self.coordinates).kernel
+        self.nudge = max(1e-5, math.sqrt(integrator.tolerance)) * min(guess.size, 1.0)
 
     def state(self, offset: Array) -> Array:
         state = self.origin.copy()
@@ -94,12 +99,12 @@ class _Shooter:
         return state
 
     def lap(self, offset: Array) -> tuple[Array, Window]:
-        twin = placed(self.course, self.chart, self.state(offset))
+        twin = placed(self.integrator, self.coordinates, self.state(offset))
         window = follow(twin, twin.time + self.period, self.budget)
         self.budget.spend(500)
-        if twin.outcome is not Outcome.COMPLETE or twin.chart().coordinates != self.chart.coordinates:
+        if twin.outcome is not Outcome.COMPLETE or twin.coordinates().kinds != self.coordinates.kinds:
             raise _LostError
-        return ((twin.state(self.chart) - self.origin) * self.weights)[self.used], window
+        return ((twin.state(self.coordinates) - self.origin) * self.weights)[self.used], window
 
     def heading(self, offset: Array) -> Array:
         """Without forcing, a shift along the orbit changes nothing, so that direction is left out."""
@@ -119,17 +124,17 @@ class _Shooter:
 
 
 def by_shooting(
-    course: Course, weights: Array, guess: Return, year: float | None, budget: Budget
+    integrator: Integrator, weights: Array, guess: Return, year: float | None, budget: Budget
 ) -> Fate | None:
     try:
-        return _shoot(_Shooter(course, weights, guess, year, budget), guess)
+        return _shoot(_Shooter(integrator, weights, guess, year, budget), guess)
     except (_LostError, BudgetSpent, ArithmeticError, ValueError):
         return None
 
 
 def _shoot(shooter: _Shooter, guess: Return) -> Fate | None:
     offset = np.zeros(shooter.used.sum())
-    exact = 500 * shooter.course.tolerance * max(1.0, guess.size)
+    exact = 500 * shooter.integrator.tolerance * max(1.0, guess.size)
     for _ in range(14):
         end, window = shooter.lap(offset)
         residual, heading = end - offset, shooter.heading(offset)
@@ -192,9 +197,9 @@ def _laps(shooter: _Shooter, offset: Array, window: Window) -> int:
     years = round(shooter.period / shooter.year)
     if years == 1:
         return 1
-    twin = placed(shooter.course, shooter.chart, start)
+    twin = placed(shooter.integrator, shooter.coordinates, start)
     rows = follow(
         twin, twin.time + shooter.period, shooter.budget, twin.time + shooter.year * np.arange(years)
-    ).rows(shooter.chart)
+    ).rows(shooter.coordinates)
     same = np.abs((rows - start) * shooter.weights).max(1) < 1e-6
     return next((years // k for k in range(1, len(rows)) if years % k == 0 and same[k]), 1)

@@ -17,8 +17,8 @@ from lvdash.analysis.fate.window import Window
 from lvdash.models.invariants import is_conservative
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.chart import Chart, log
-from lvdash.solvers.course import Course
+from lvdash.solvers.coordinates import Coordinates, log
+from lvdash.solvers.integrator import Integrator
 from lvdash.solvers.stepper import Leg, Outcome, march
 from lvdash.solvers.steps import Steps
 
@@ -35,10 +35,16 @@ def closed_orbit(window: Window) -> Fate:
 
 class _Ray:
     def __init__(
-        self, course: Course, chart: Chart, center: Array, weights: Array, lap: float, budget: Budget
+        self,
+        integrator: Integrator,
+        coordinates: Coordinates,
+        center: Array,
+        weights: Array,
+        lap: float,
+        budget: Budget,
     ) -> None:
-        self.system, self.center, self.lap, self.budget = course.system(chart), center, lap, budget
-        self.along = course.state(chart) - center
+        self.system, self.center, self.lap, self.budget = integrator.system(coordinates), center, lap, budget
+        self.along = integrator.state(coordinates) - center
         self.measure = self.along * weights**2 / (self.along**2 @ weights**2)
         i, j = np.flatnonzero(weights)
         self.normal = np.zeros(len(center))
@@ -71,10 +77,10 @@ class _Ray:
 
 
 def by_winding(
-    course: Course, window: Window, point: Equilibrium, weights: Array, budget: Budget
+    integrator: Integrator, window: Window, point: Equilibrium, weights: Array, budget: Budget
 ) -> Fate | None:
-    chart, steps = course.chart(), window.smooth
-    center = chart.from_logs(log(point.state))
+    coordinates, steps = integrator.coordinates(), window.smooth
+    center = coordinates.from_logs(log(point.state))
     if steps is None or not np.isfinite(center).all():
         return None
     i, j = np.flatnonzero(weights)
@@ -84,35 +90,37 @@ def by_winding(
     size = float(np.abs(offsets[-1]).max())
     if not last_lap.size or size < 1e-9:
         return None
-    ray = _Ray(course, chart, center, weights, float(steps.t[-1] - steps.t[last_lap[-1]]), budget)
-    noise = 300 * course.tolerance * max(1.0, np.abs(offsets[last_lap[-1] :]).max()) / size
+    ray = _Ray(integrator, coordinates, center, weights, float(steps.t[-1] - steps.t[last_lap[-1]]), budget)
+    noise = 300 * integrator.tolerance * max(1.0, np.abs(offsets[last_lap[-1] :]).max()) / size
     try:
-        fate = _search(ray, chart, point, noise)
+        fate = _search(ray, coordinates, point, noise)
     except _NoReturnError:
         return None
     if fate and fate.kind == "closed orbit" and size < 1e-4:
         # So small an orbit is lost in the solver's tolerance, and as good as linear.
         fate = replace(fate, period=math.tau / abs(point.eigenvalues[0].imag))
     # The ray's turns know nothing of the threshold, nor of a plain coordinate's floor.
-    if fate and fate.period and fate.low is not None and (course.threshold or chart.plain.any()):
+    if fate and fate.period and fate.low is not None and (integrator.threshold or coordinates.plain.any()):
         return (
             fate
-            if (fate.low > course.threshold)[(weights > 0) & (chart.plain | bool(course.threshold))].all()
+            if (fate.low > integrator.threshold)[
+                (weights > 0) & (coordinates.plain | bool(integrator.threshold))
+            ].all()
             else None
         )
     return fate
 
 
-def _search(ray: _Ray, chart: Chart, point: Equilibrium, noise: float) -> Fate | None:
+def _search(ray: _Ray, coordinates: Coordinates, point: Equilibrium, noise: float) -> Fate | None:
     gain, leg = ray.turn(1.0)
-    if is_conservative(chart.dynamics):
-        return closed_orbit(Window([(chart, leg)]))
+    if is_conservative(coordinates.dynamics):
+        return closed_orbit(Window([(coordinates, leg)]))
     if abs(gain) < noise:
         if abs(ray.turn(0.8)[0]) > 3 * noise:
-            return _limit_cycle(chart, leg)
+            return _limit_cycle(coordinates, leg)
         # A center whose conserved quantity is not known: every orbit inside must close as well.
-        if point.stability == "undetermined" and not chart.dynamics.affine and noise < 1e-7:
-            return closed_orbit(Window([(chart, leg)])) if abs(ray.turn(0.4)[0]) < 3 * noise else None
+        if point.stability == "undetermined" and not coordinates.dynamics.affine and noise < 1e-7:
+            return closed_orbit(Window([(coordinates, leg)])) if abs(ray.turn(0.4)[0]) < 3 * noise else None
         if point.stability == "undetermined":
             return None
         gain = -1.0 if point.stability == "stable" else 1.0
@@ -125,24 +133,26 @@ def _search(ray: _Ray, chart: Chart, point: Equilibrium, noise: float) -> Fate |
             found = brentq(
                 lambda s: ray.turn(s)[0], reach, reach * factor, xtol=1e-10, rtol=noise / 10 + 1e-12, disp=False
             )
-            return _limit_cycle(chart, ray.turn(found)[1])
+            return _limit_cycle(coordinates, ray.turn(found)[1])
         reach *= factor
         # Close in, the linear part rules: if it is stable, and no turn so far has grown, the spiral ends there.
         if gain < 0 and reach < 0.02 and point.stability != "unstable":
-            return resting(point.state, point.kind, leading_rate(point, chart.logged | chart.plain))
+            return resting(point.state, point.kind, leading_rate(point, coordinates.logged | coordinates.plain))
     return None
 
 
-def _limit_cycle(chart: Chart, leg: Leg) -> Fate | None:
+def _limit_cycle(coordinates: Coordinates, leg: Leg) -> Fate | None:
     """In the plane the multiplier is the exponential of the divergence's integral (Liouville)."""
-    steps, free = leg.steps, chart.logged | chart.plain
+    steps, free = leg.steps, coordinates.logged | coordinates.plain
 
     def divergence(z: Array) -> Array:
-        return np.asarray(chart.dynamics.jacobian(0.0, chart.populations(z).T).diagonal()[:, free].sum(1))
+        return np.asarray(
+            coordinates.dynamics.jacobian(0.0, coordinates.populations(z).T).diagonal()[:, free].sum(1)
+        )
 
     ends, middles = divergence(steps.z), divergence(steps.at((steps.t[1:] + steps.t[:-1]) / 2))
     exponent = float(np.diff(steps.t) @ (ends[1:] + ends[:-1] + 4 * middles)) / 6
     if not exponent < 0:
         return None
-    mean, low, high, peaks = Window([(chart, leg)]).measure()
+    mean, low, high, peaks = Window([(coordinates, leg)]).measure()
     return Fate("limit cycle", mean, low, high, leg.time, peaks, math.exp(exponent), lyapunov=0.0)

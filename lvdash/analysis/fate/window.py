@@ -8,15 +8,15 @@ import numpy as np
 
 from lvdash.models.types import Array, Mask
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.chart import Chart
-from lvdash.solvers.course import Course
+from lvdash.solvers.coordinates import Coordinates
+from lvdash.solvers.integrator import Integrator
 from lvdash.solvers.stepper import NO_TIMES, Leg
 from lvdash.solvers.steps import Steps
 
 
 @dataclass(frozen=True)
 class Window:
-    legs: list[tuple[Chart, Leg]]
+    legs: list[tuple[Coordinates, Leg]]
 
     @cached_property
     def times(self) -> Array:
@@ -24,7 +24,7 @@ class Window:
 
     @cached_property
     def logs(self) -> Array:
-        return np.concatenate([chart.logs(leg.steps.z) for chart, leg in self.legs])
+        return np.concatenate([coordinates.logs(leg.steps.z) for coordinates, leg in self.legs])
 
     @cached_property
     def populations(self) -> Array:
@@ -32,26 +32,28 @@ class Window:
 
     @cached_property
     def smooth(self) -> Steps | None:
-        """All its steps, if they share one chart."""
-        alike = len({chart.coordinates for chart, _ in self.legs}) == 1
+        """All its steps, if they are all in the same coordinates."""
+        alike = len({coordinates.kinds for coordinates, _ in self.legs}) == 1
         return Steps.join([leg.steps for _, leg in self.legs]) if alike else None
 
-    def rows(self, chart: Chart) -> Array:
-        """The states at the requested times, in `chart`."""
-        n = len(chart.coordinates)
+    def rows(self, coordinates: Coordinates) -> Array:
+        """The states at the requested times, in `coordinates`."""
+        n = len(coordinates.kinds)
         return np.concatenate(
-            [np.hstack([chart.from_logs(own.logs(leg.rows)), leg.rows[:, n:]]) for own, leg in self.legs]
+            [np.hstack([coordinates.from_logs(own.logs(leg.rows)), leg.rows[:, n:]]) for own, leg in self.legs]
         )
 
     def turning_points(self, species: int, sign: int) -> Array:
         """Shape (k, n): the populations at that species' peaks (+1) or troughs (-1)."""
         found = [np.empty((0, self.logs.shape[1]))]
-        for chart, leg in self.legs:
+        for coordinates, leg in self.legs:
             if len(leg.steps) > 1:
                 slope = leg.steps.slope[:, species]
                 rising = slope[:-1][(slope[:-1] > 0) != (slope[1:] > 0)] > 0
                 found.append(
-                    chart.populations(leg.steps.at(leg.steps.turning_points(species)[rising == (sign > 0)]))
+                    coordinates.populations(
+                        leg.steps.at(leg.steps.turning_points(species)[rising == (sign > 0)])
+                    )
                 )
         return np.concatenate(found)
 
@@ -59,35 +61,35 @@ class Window:
         """Each species' (mean, lowest, highest, time of the highest), to the solver's accuracy."""
         n = self.logs.shape[1]
         area, times, values = np.zeros(n), [], []
-        for chart, leg in self.legs:
+        for coordinates, leg in self.legs:
             steps = leg.steps
             if len(steps) < 2:
                 continue
-            x, h = chart.populations(steps.z), np.diff(steps.t)[:, None]
-            rates = np.where(chart.logged, x, 1.0) * steps.slope[:, :n]
+            x, h = coordinates.populations(steps.z), np.diff(steps.t)[:, None]
+            rates = np.where(coordinates.logged, x, 1.0) * steps.slope[:, :n]
             # The trapezoid rule with its end correction: fourth order, like the interpolation.
             area += (h / 2 * (x[1:] + x[:-1]) + h**2 / 12 * (rates[:-1] - rates[1:])).sum(0)
             times.append(np.concatenate([steps.t[[0, -1]], *(steps.turning_points(i)[:40] for i in range(n))]))
-            values.append(chart.populations(steps.at(times[-1])))
+            values.append(coordinates.populations(steps.at(times[-1])))
         moments, x = np.concatenate(times), np.concatenate(values)
         return area / (self.times[-1] - self.times[0]), x.min(0), x.max(0), moments[x.argmax(0)]
 
 
-def follow(course: Course, end: float, budget: Budget, times: Array = NO_TIMES) -> Window:
-    legs: list[tuple[Chart, Leg]] = []
-    course.advance(end, budget, times, lambda chart, leg: legs.append((chart, leg)))
+def follow(integrator: Integrator, end: float, budget: Budget, times: Array = NO_TIMES) -> Window:
+    legs: list[tuple[Coordinates, Leg]] = []
+    integrator.advance(end, budget, times, lambda coordinates, leg: legs.append((coordinates, leg)))
     return Window(legs)
 
 
-def placed(course: Course, chart: Chart, state: Array) -> Course:
-    """A copy of `course` at another state."""
-    twin = copy.copy(course)
-    twin.logs, twin.extra, twin.notes = chart.logs(state), state[len(course.logs) :], {}
+def placed(integrator: Integrator, coordinates: Coordinates, state: Array) -> Integrator:
+    """A copy of `integrator` at another state."""
+    twin = copy.copy(integrator)
+    twin.logs, twin.extra, twin.notes = coordinates.logs(state), state[len(integrator.logs) :], {}
     return twin
 
 
-def weights_of(course: Course, chart: Chart, window: Window, active: Mask) -> Array:
+def weights_of(integrator: Integrator, coordinates: Coordinates, window: Window, active: Mask) -> Array:
     """What makes the coordinates comparable. Species that are not `active` get none."""
     scale = window.populations.max(0) + 1e-140
-    own = np.where(chart.logged, 1.0, 1 / np.maximum(scale, 1e-6 * scale.max())) * active
-    return np.append(own, np.full(len(course.extra), 1 / max(scale.max(), 1e-3 * course.start.max())))
+    own = np.where(coordinates.logged, 1.0, 1 / np.maximum(scale, 1e-6 * scale.max())) * active
+    return np.append(own, np.full(len(integrator.extra), 1 / max(scale.max(), 1e-3 * integrator.start.max())))

@@ -7,7 +7,7 @@ from scipy.interpolate import PchipInterpolator, make_smoothing_spline
 from scipy.optimize import least_squares
 
 from lvdash.analysis.fit.misfit import Target, predict
-from lvdash.analysis.fit.unknowns import Coordinates, Unknowns
+from lvdash.analysis.fit.unknowns import RelativeSteps, Unknowns
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
 
@@ -114,14 +114,14 @@ class Rescaling:
 def match_slopes(unknowns: Unknowns, sketch: Sketch, start: Array, budget: Budget) -> tuple[float, Array]:
     """(cost, values): the parameters with which the rates along the sketch add up to its changes. No run is needed."""
     count, x, h = unknowns.rates, sketch.states, np.diff(sketch.times[::2])
-    coordinates = Coordinates(start, unknowns.signed)
+    relative = RelativeSteps(start, unknowns.signed)
     own = unknowns.scenario.dynamics().multiplicative[:, None]
     scale = np.where(own, 1.0, x.mean(1, keepdims=True))
     change = np.diff(np.where(own, np.log(x), x / scale)[:, ::2])
     weight = 1 / np.maximum(h, np.median(h)) / sketch.pace
 
     def values(steps: Array) -> Array:
-        return coordinates.values(np.append(steps, np.zeros(len(start) - count)))
+        return relative.values(np.append(steps, np.zeros(len(start) - count)))
 
     def residuals(steps: Array) -> Array:
         dynamics = unknowns.written(values(steps)).dynamics(seasons=False)

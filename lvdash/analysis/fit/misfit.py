@@ -11,8 +11,8 @@ from lvdash.models.types import Array, Mask
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.course import Course
-from lvdash.solvers.schedule import just_before
+from lvdash.solvers.integrator import Integrator
+from lvdash.solvers.pulses import just_before
 from lvdash.solvers.stepper import Outcome
 
 Loss = Literal["squares", "log"]
@@ -65,13 +65,14 @@ class Target:
 
 def predict(scenario: Scenario, times: Array, tolerance: float, budget: Budget) -> Array:
     """The first start's run without noise, at as many of the ascending `times` as it reaches."""
-    course = Course(scenario, np.array(scenario.initial), tolerance)
+    integrator = Integrator(scenario, np.array(scenario.initial), tolerance)
     moments, order = np.unique(times, return_inverse=True)
     rows = [
-        chart.populations(leg.rows) for chart, leg in follow(course, float(moments[-1]), budget, moments).legs
+        coordinates.populations(leg.rows)
+        for coordinates, leg in follow(integrator, float(moments[-1]), budget, moments).legs
     ]
-    if course.outcome is Outcome.COMPLETE:
-        rows.append(np.tile(np.exp(course.logs), ((moments >= just_before(course.time)).sum(), 1)))
+    if integrator.outcome is Outcome.COMPLETE:
+        rows.append(np.tile(np.exp(integrator.logs), ((moments >= just_before(integrator.time)).sum(), 1)))
     table = np.concatenate(rows)
     return np.asarray(table[order[order < len(table)]])
 

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 
 from lvdash.analysis.fit.guesses import guesses
 from lvdash.analysis.fit.misfit import Target, predict
-from lvdash.analysis.fit.unknowns import Coordinates, Unknowns
+from lvdash.analysis.fit.unknowns import RelativeSteps, Unknowns
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget, BudgetSpent
 
@@ -64,23 +64,21 @@ class Search:
 
     def descend(self, start: Array, rows: int, tether: float, tolerance: float = _ROUGH) -> tuple[float, Array]:
         """(sum of squares, values). `tether` holds what these rows cannot decide near to `start`."""
-        coordinates, fine = Coordinates(start, self.unknowns.signed), tolerance == _FINE
+        relative, fine = RelativeSteps(start, self.unknowns.signed), tolerance == _FINE
         last: dict[bytes, Array] = {}
 
         def function(steps: Array) -> Array:
             key = steps.tobytes()
             if key not in last:
                 last.clear()
-                last[key] = np.append(
-                    self.residuals(coordinates.values(steps), rows, tolerance), tether * steps
-                )
+                last[key] = np.append(self.residuals(relative.values(steps), rows, tolerance), tether * steps)
             return last[key]
 
         found = least_squares(
             function, np.zeros(len(start)), lambda steps: self.jacobian(function, steps, 1e-6 if fine else 2e-4),
             x_scale=0.3, ftol=1e-9 if fine else 2e-3, xtol=1e-9 if fine else 1e-4, gtol=1e-13, max_nfev=60 if fine else 25,
         )  # fmt: skip
-        return float((found.fun[: -len(start)] ** 2).sum()), coordinates.values(found.x)
+        return float((found.fun[: -len(start)] ** 2).sum()), relative.values(found.x)
 
     def _grown(self, values: Array, first: float) -> tuple[float, Array]:
         total, rows = len(self.target.times), first
@@ -119,12 +117,9 @@ class Search:
 
     def sensitivities(self, values: Array) -> Array:
         """The residuals' derivatives by each coordinate, by central differences."""
-        coordinates, rows = Coordinates(values, self.unknowns.signed), len(self.target.times)
+        relative, rows = RelativeSteps(values, self.unknowns.signed), len(self.target.times)
         sides = [
-            [
-                self.residuals(coordinates.values(side * 3e-5 * unit), rows, _FINE)
-                for unit in np.eye(len(values))
-            ]
+            [self.residuals(relative.values(side * 3e-5 * unit), rows, _FINE) for unit in np.eye(len(values))]
             for side in (1, -1)
         ]
         return np.asarray(np.subtract(sides[0], sides[1]).T / 6e-5)

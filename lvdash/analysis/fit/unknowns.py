@@ -78,7 +78,7 @@ class Unknowns:
 
 
 @dataclass(frozen=True)
-class Coordinates:
+class RelativeSteps:
     """Steps in factors from `anchor`, so that units do not matter. A signed value can still cross zero."""
 
     anchor: Array

@@ -5,7 +5,7 @@ from bisect import bisect_right, insort
 from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
-from lvdash.solvers.schedule import just_after
+from lvdash.solvers.pulses import just_after
 
 _Entry = tuple[list[float], list[float], list[bool]]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from lvdash.models.types import Array, Kernel
 from lvdash.scenario.schema import Scenario
-from lvdash.solvers.chart import Chart
+from lvdash.solvers.coordinates import Coordinates
 from lvdash.solvers.delays.history import History
 from lvdash.solvers.delays.linear_chain import linear_chain, span
 
@@ -43,9 +43,9 @@ class Delayed:
         # A step longer than a lag has to interpolate inside itself, which is accurate only while it is short.
         self.max_step = max(min(map(span, looked_up), default=math.inf), 0.005 / max(pace, 1e-300))
 
-    def around(self, instant: Kernel, chart: Chart) -> Kernel:
-        n, m, history, exp = len(chart.coordinates), len(self.chain), self.history, math.exp
-        logged, plain = chart.logged.tolist(), chart.plain.tolist()
+    def around(self, instant: Kernel, coordinates: Coordinates) -> Kernel:
+        n, m, history, exp = len(coordinates.kinds), len(self.chain), self.history, math.exp
+        logged, plain = coordinates.logged.tolist(), coordinates.plain.tolist()
         chain = self.chain
         product = np.block([[np.zeros((n, n)), chain.recall], [chain.intake, chain.decay]]).dot
 

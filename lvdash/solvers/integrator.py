@@ -1,6 +1,6 @@
-"""The course of a continuous model through pulses, extinctions and delays, one smooth leg at a time.
+"""Following a continuous model through pulses, extinctions and delays, one smooth leg at a time.
 
-The integrator restarts at every edge of a dose and every echo of a lag: an adaptive step would otherwise jump
+LSODA restarts at every edge of a dose and every echo of a lag: an adaptive step would otherwise jump
 over a short dose and report success.
 """
 
@@ -14,11 +14,11 @@ from lvdash.models.types import Array, Kernel, Mask
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
-from lvdash.solvers.chart import TOLERANCE, Chart, log
+from lvdash.solvers.coordinates import TOLERANCE, Coordinates, log
 from lvdash.solvers.delays.linear_chain import instant_dynamics
 from lvdash.solvers.delays.rates import Delayed
 from lvdash.solvers.floors import Floors
-from lvdash.solvers.schedule import Schedule, just_before
+from lvdash.solvers.pulses import Schedule, just_before
 from lvdash.solvers.stepper import NO_TIMES, Leg, Outcome, System, march
 
 _LEG_WORK = 400
@@ -26,7 +26,7 @@ _DELAY_TOLERANCE = 1e-11
 """The interpolated past is no better than this."""
 
 
-class Course:
+class Integrator:
     """`time`, `logs` (ln x) and `extra` (the delays' variables) are the state, just after any dose."""
 
     def __init__(
@@ -74,28 +74,28 @@ class Course:
                 reason = "A population cannot be negative, so it stays at zero until its rate turns positive."
                 self.notes.setdefault(i, f"{name} reached zero at t = {when}. {reason}")
 
-    def chart(self, removal: Array | None = None) -> Chart:
+    def coordinates(self, removal: Array | None = None) -> Coordinates:
         """A dose of a fixed amount has no factor x, so its species goes into plain coordinates."""
         alive = np.isfinite(self.logs)
-        chart = Chart.around(self.dynamics, alive)
+        coordinates = Coordinates.around(self.dynamics, alive)
         if removal is None or not removal.any():
-            return chart
+            return coordinates
         dosed = (removal < 0) | ((removal > 0) & alive)
-        pairs = zip(dosed, chart.coordinates, strict=True)
-        return Chart(self.dynamics, tuple(Coordinate.PLAIN if plain else usual for plain, usual in pairs))
+        pairs = zip(dosed, coordinates.kinds, strict=True)
+        return Coordinates(self.dynamics, tuple(Coordinate.PLAIN if plain else usual for plain, usual in pairs))
 
-    def state(self, chart: Chart) -> Array:
-        return np.append(chart.from_logs(self.logs), self.extra)
+    def state(self, coordinates: Coordinates) -> Array:
+        return np.append(coordinates.from_logs(self.logs), self.extra)
 
-    def system(self, chart: Chart) -> System:
+    def system(self, coordinates: Coordinates) -> System:
         typical = np.where(self.dynamics.multiplicative, np.exp(self.logs), self.start)
-        system = chart.system(typical, self.tolerance)
+        system = coordinates.system(typical, self.tolerance)
         if not self.delayed:
             return system
         none = np.zeros(len(self.extra))
         scale = max(np.abs(self.extra).max(initial=0), self.start.max(), 1e-250)
         return System(
-            self.delayed.around(system.kernel, chart),
+            self.delayed.around(system.kernel, coordinates),
             np.append(system.logged, none.astype(bool)),
             np.append(system.rtol, none + self.tolerance),
             np.append(system.atol, none + self.tolerance * scale / 10),
@@ -109,7 +109,7 @@ class Course:
         end: float,
         budget: Budget,
         times: Array = NO_TIMES,
-        keep: Callable[[Chart, Leg], None] | None = None,
+        keep: Callable[[Coordinates, Leg], None] | None = None,
     ) -> bool:
         """Go on to `end`, giving each leg to `keep` with its rows of `times`. False if it stopped early."""
         while self.time < end and self.outcome is Outcome.COMPLETE:
@@ -117,9 +117,9 @@ class Course:
             stop = min(edge, self.history.next_kink(self.time)) if self.history else edge
             stop = end if stop >= just_before(end) else stop
             first, last = np.searchsorted(times, [just_before(self.time), just_before(stop)])
-            chart, leg = self._leg(stop, budget, np.maximum(times[first:last], self.time))
+            coordinates, leg = self._leg(stop, budget, np.maximum(times[first:last], self.time))
             if keep:
-                keep(chart, leg)
+                keep(coordinates, leg)
             if self.time >= just_before(edge):
                 self._arrive()
                 if self.history:
@@ -131,19 +131,19 @@ class Course:
                     self.outcome = Outcome.BUDGET_SPENT
         return self.outcome is Outcome.COMPLETE
 
-    def _leg(self, stop: float, budget: Budget, times: Array) -> tuple[Chart, Leg]:
+    def _leg(self, stop: float, budget: Budget, times: Array) -> tuple[Coordinates, Leg]:
         removal = self.schedule.removal(self.time)
-        chart = self.chart(removal)
-        system, state = self.system(chart), self.state(chart)
+        coordinates = self.coordinates(removal)
+        system, state = self.system(coordinates), self.state(coordinates)
         if self.history:
-            self.history.begin(self.time, stop, chart.logged.tolist())
-        system = replace(system, kernel=_dosed(system.kernel, removal * chart.plain))
-        floors = Floors(chart, system, self.time, state, self.threshold)
+            self.history.begin(self.time, stop, coordinates.logged.tolist())
+        system = replace(system, kernel=_dosed(system.kernel, removal * coordinates.plain))
+        floors = Floors(coordinates, system, self.time, state, self.threshold)
         system = replace(system, kernel=self._recorded(floors.kernel))
         leg = march(system, self.time, state, stop, budget, times, floors.watch if floors else None)
 
         n = len(self.logs)
-        self.time, self.logs, self.extra = leg.time, chart.logs(leg.state), leg.state[n:]
+        self.time, self.logs, self.extra = leg.time, coordinates.logs(leg.state), leg.state[n:]
         if self.history:
             self.history.record(leg.time, leg.state.tolist(), leg.steps.slope[-1].tolist())
         if leg.outcome is not Outcome.INTERRUPTED:
@@ -155,7 +155,7 @@ class Course:
         kept = (
             np.searchsorted(times, just_before(leg.time)) if self.outcome is Outcome.COMPLETE else len(leg.rows)
         )
-        return chart, replace(leg, rows=leg.rows[:kept])
+        return coordinates, replace(leg, rows=leg.rows[:kept])
 
     def _recorded(self, kernel: Kernel) -> Kernel:
         if not (history := self.history):

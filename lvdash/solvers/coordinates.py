@@ -19,14 +19,14 @@ _TIGHTEST_RTOL = 3e-14
 
 
 @dataclass(frozen=True)
-class Chart:
+class Coordinates:
     dynamics: Dynamics
-    coordinates: tuple[Coordinate, ...]
+    kinds: tuple[Coordinate, ...]
 
     @staticmethod
-    def around(dynamics: Dynamics, present: Mask) -> "Chart":
-        """The usual chart, given which populations are above zero."""
-        return Chart(
+    def around(dynamics: Dynamics, present: Mask) -> "Coordinates":
+        """The usual coordinates, given which populations are above zero."""
+        return Coordinates(
             dynamics,
             tuple(
                 Coordinate.PLAIN if not factor else Coordinate.LOG if alive else Coordinate.ABSENT
@@ -35,7 +35,7 @@ class Chart:
         )
 
     def _where(self, kind: Coordinate) -> Mask:
-        return np.array([coordinate is kind for coordinate in self.coordinates])
+        return np.array([coordinate is kind for coordinate in self.kinds])
 
     @cached_property
     def logged(self) -> Mask:
@@ -50,11 +50,11 @@ class Chart:
 
     def logs(self, z: Array) -> Array:
         """ln x, from states of shape (..., n). Further coordinates, a delay's, are dropped."""
-        z = z[..., : len(self.coordinates)]
+        z = z[..., : len(self.kinds)]
         return z if self.logged.all() else np.where(self.logged, z, log(np.where(self.plain, z, 0.0)))
 
     def populations(self, z: Array) -> Array:
-        z = z[..., : len(self.coordinates)]
+        z = z[..., : len(self.kinds)]
         with np.errstate(over="ignore"):
             return np.where(self.logged, np.exp(z), np.where(self.plain, np.maximum(z, 0.0), 0.0))
 
@@ -63,7 +63,7 @@ class Chart:
         fallback = typical[typical > 0].min() if typical.any() else 1.0
         scale = np.maximum(np.where(typical > 0, typical, fallback), 1e-250)
         return System(
-            self.dynamics.kernel(self.coordinates),
+            self.dynamics.kernel(self.kinds),
             self.logged,
             rtol=np.maximum(np.where(self.logged, tolerance / 30, tolerance), _TIGHTEST_RTOL),
             atol=np.where(self.plain, 1e-4 * tolerance * scale, tolerance),

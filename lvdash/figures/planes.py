@@ -4,7 +4,7 @@ from lvdash.analysis.plane import Plane
 from lvdash.figures import layers, observations
 from lvdash.figures.curve import Curve
 from lvdash.figures.layers import Canvas
-from lvdash.figures.line import phase_line, slope_field
+from lvdash.figures.phase_line import phase_line, slope_field
 from lvdash.figures.scene import Scene
 from lvdash.figures.space import orbit_in_space
 from lvdash.figures.theme import Figure, Trace, figure

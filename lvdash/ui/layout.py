@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from lvdash.figures.theme import FONT
 from lvdash.ui import ids, side
-from lvdash.ui.panels import charts, community, equations, files, modifiers, present, summary, values
+from lvdash.ui.panels import community, equations, files, modifiers, plots, present, summary, values
 from lvdash.ui.widgets import attributes, button, command, region, segments
 
 _TABS = {"explore": "Explore", "analyse": "Analyse", "data": "Data", "lessons": "Lessons"}
@@ -47,7 +47,7 @@ def page_layout() -> Component:
         **attributes(aria_label="Model and values"),
     )
     results = html.Div(
-        [html.Div([summary.headline(), *charts.layout()], className="stage"), summary.tables()],
+        [html.Div([summary.headline(), *plots.layout()], className="stage"), summary.tables()],
         className="results",
     )
     brand = html.H1(["lvdash", html.Small("population dynamics")])

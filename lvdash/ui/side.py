@@ -10,7 +10,7 @@ from lvdash.figures.theme import Figure
 from lvdash.figures.view import SIDE_A, SIDE_B
 from lvdash.ui import ids
 from lvdash.ui.job import Job
-from lvdash.ui.panels.charts import card
+from lvdash.ui.panels.plots import card
 from lvdash.ui.widgets import attributes, button, command, region
 
 

@@ -13,7 +13,6 @@ from lvdash.ui.actions import Reach, perform
 from lvdash.ui.job import key_of
 from lvdash.ui.panels import (
     analyse,
-    charts,
     community,
     data,
     equations,
@@ -22,21 +21,22 @@ from lvdash.ui.panels import (
     modifiers,
     observed,
     pickers,
+    plots,
     summary,
     upload,  # noqa: F401 - declares its actions
     values,
 )
 from lvdash.ui.pins import with_fitting_pins
 from lvdash.ui.regions import Region, outdated
-from lvdash.ui.scenes import patient_fate, quick_fate, scene_of
 from lvdash.ui.side import Side
+from lvdash.ui.solving import patient_fate, quick_fate, scene_of
 from lvdash.ui.state import Page, Request
 
 _VIEWS = {"analyse": analyse, "data": data, "lessons": lessons}
 """Each has side(scene, page, moving), controls(page, scene) and makeup(page, scene)."""
 
 _REGIONS = [
-    region for panel in (pickers, equations, community, values, modifiers, charts) for region in panel.REGIONS
+    region for panel in (pickers, equations, community, values, modifiers, plots) for region in panel.REGIONS
 ]
 
 
@@ -75,7 +75,7 @@ def update(request: Request) -> dict[str, Any]:
 
     fate = quick_fate(scene)
     reply["markup"] |= summary.verdicts(scene, fate, final=False) | summary.warnings(scene)
-    reply["markup"] |= {ids.NOTICE: pickers.notice(page)} | charts.markup(page)
+    reply["markup"] |= {ids.NOTICE: pickers.notice(page)} | plots.markup(page)
     reply["markup"] |= community.markup(scenario) | modifiers.markup(scenario) | page.markup
     side_controls = Region(
         ids.SIDE_CONTROLS,

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from lvdash.analysis.bifurcations.parameters import ControlParameter, control_parameters
 from lvdash.export.analyses import curves_csv, equilibria_csv
-from lvdash.figures import linear, portrait
+from lvdash.figures import eigenvalues, portrait
 from lvdash.figures.scene import Scene
 from lvdash.figures.view import SIDE_A, SIDE_B
 from lvdash.prose.analyses import linearisation_report
@@ -127,9 +127,9 @@ def _linearisation(scene: Scene, page: Page) -> Side:
     if not scene.equilibria.points:
         return Side(paragraphs(["There is no isolated equilibrium to linearise at."]) + notes)
     point = scene.equilibria.points[_chosen_point(scene, page)]
-    figures = {SIDE_A: linear.eigenvalue_plane(scene, point)} if point.eigenvalues.size else {}
+    figures = {SIDE_A: eigenvalues.eigenvalue_plane(scene, point)} if point.eigenvalues.size else {}
     if figures and len(point.state) == 2 and np.abs(point.jacobian).max() < 1e100 and not scene.scenario.lags:
-        figures[SIDE_B] = linear.trace_determinant(scene, point)
+        figures[SIDE_B] = eigenvalues.trace_determinant(scene, point)
     return Side(linearisation_report(scene.scenario, point) + notes, dict(figures.items()), csv="equilibria")
 
 

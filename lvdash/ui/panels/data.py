@@ -24,8 +24,8 @@ from lvdash.ui.actions import action, changed, triggers
 from lvdash.ui.job import Job
 from lvdash.ui.panels.observed import with_observations
 from lvdash.ui.panels.pickers import preset_page
-from lvdash.ui.scenes import quick_fate
 from lvdash.ui.side import Side
+from lvdash.ui.solving import quick_fate
 from lvdash.ui.state import FitRequest, Page
 from lvdash.ui.widgets import attributes, button, command, labelled, select
 

@@ -19,7 +19,7 @@ from lvdash.ui.panels import analyse
 from lvdash.ui.panels.lessons import open_step
 from lvdash.ui.panels.observed import from_link_setting
 from lvdash.ui.panels.pickers import preset_page
-from lvdash.ui.scenes import scene_of
+from lvdash.ui.solving import scene_of
 from lvdash.ui.state import Page, PageView
 from lvdash.ui.widgets import button, command, menu
 

@@ -20,7 +20,7 @@ from lvdash.ui.actions import action
 from lvdash.ui.folders import assets_folder
 from lvdash.ui.panels.equations import typeset_model
 from lvdash.ui.panels.summary import headline_text
-from lvdash.ui.scenes import patient_fate, scene_of
+from lvdash.ui.solving import patient_fate, scene_of
 from lvdash.ui.state import Page, PageView
 from lvdash.ui.widgets import attributes, command, menu, region
 

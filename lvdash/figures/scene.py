@@ -13,8 +13,8 @@ from lvdash.figures.view import TIME_SERIES, View
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
+from lvdash.solvers.lsoda.march import Outcome
 from lvdash.solvers.pulses import Schedule
-from lvdash.solvers.stepper import Outcome
 from lvdash.solvers.trajectory import Ensemble, Trajectory
 
 

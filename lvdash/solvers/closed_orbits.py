@@ -8,8 +8,8 @@ import numpy as np
 
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.stepper import Leg, Outcome, System, Watch, march
-from lvdash.solvers.steps import Steps
+from lvdash.solvers.lsoda.march import Leg, Outcome, System, Watch, march
+from lvdash.solvers.lsoda.steps import Steps
 
 _SMALLEST = 1e-9
 """A loop smaller than this could be rounding error."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from lvdash.models.types import Array
 from lvdash.solvers.coordinates import Coordinates
-from lvdash.solvers.stepper import System
-from lvdash.solvers.steps import Steps
+from lvdash.solvers.lsoda.march import System
+from lvdash.solvers.lsoda.steps import Steps
 
 
 class Floors:

@@ -18,8 +18,8 @@ from lvdash.solvers.coordinates import TOLERANCE, Coordinates, log
 from lvdash.solvers.delays.linear_chain import instant_dynamics
 from lvdash.solvers.delays.rates import Delayed
 from lvdash.solvers.floors import Floors
+from lvdash.solvers.lsoda.march import NO_TIMES, Leg, Outcome, System, march
 from lvdash.solvers.pulses import Schedule, just_before
-from lvdash.solvers.stepper import NO_TIMES, Leg, Outcome, System, march
 
 _LEG_WORK = 400
 _DELAY_TOLERANCE = 1e-11

@@ -15,8 +15,8 @@ from lvdash.scenario.schema import Noise, Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.coordinates import log
 from lvdash.solvers.delays.linear_chain import instant_dynamics, linear_chain
+from lvdash.solvers.lsoda.march import CEILING, Outcome
 from lvdash.solvers.pulses import Schedule, just_before, take
-from lvdash.solvers.stepper import CEILING, Outcome
 from lvdash.solvers.trajectory import Ensemble, Run
 
 _FEWEST_STEPS = 1000

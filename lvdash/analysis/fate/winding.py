@@ -19,8 +19,8 @@ from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.coordinates import Coordinates, log
 from lvdash.solvers.integrator import Integrator
-from lvdash.solvers.stepper import Leg, Outcome, march
-from lvdash.solvers.steps import Steps
+from lvdash.solvers.lsoda.march import Leg, Outcome, march
+from lvdash.solvers.lsoda.steps import Steps
 
 
 class _NoReturnError(Exception):

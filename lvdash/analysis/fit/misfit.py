@@ -12,8 +12,8 @@ from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.integrator import Integrator
+from lvdash.solvers.lsoda.march import Outcome
 from lvdash.solvers.pulses import just_before
-from lvdash.solvers.stepper import Outcome
 
 Loss = Literal["squares", "log"]
 

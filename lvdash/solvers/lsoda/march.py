@@ -17,7 +17,7 @@ from scipy.integrate import ODEintWarning, odeint
 
 from lvdash.models.types import Array, Kernel, Mask
 from lvdash.solvers.budget import Budget, BudgetSpent
-from lvdash.solvers.steps import Steps
+from lvdash.solvers.lsoda.steps import Steps
 
 warnings.filterwarnings("ignore", category=ODEintWarning, module=__name__)
 

@@ -15,8 +15,9 @@ from lvdash.models.types import Array, Kernel
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.closed_orbits import return_watch
 from lvdash.solvers.coordinates import Coordinates, log
-from lvdash.solvers.lsoda.march import Outcome, march
+from lvdash.solvers.lsoda.march import march
 from lvdash.solvers.lsoda.steps import Steps
+from lvdash.solvers.outcome import Outcome
 
 _GAP = np.full((1, 2), np.nan)
 UNSETTLED, ESCAPES = -1, -2

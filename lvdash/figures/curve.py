@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lvdash.models.types import Array
-from lvdash.solvers.lsoda.march import Outcome
+from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.trajectory import Run
 
 

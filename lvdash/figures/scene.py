@@ -13,7 +13,7 @@ from lvdash.figures.view import TIME_SERIES, View
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
-from lvdash.solvers.lsoda.march import Outcome
+from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.pulses import Schedule
 from lvdash.solvers.trajectory import Ensemble, Trajectory
 

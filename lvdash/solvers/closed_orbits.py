@@ -8,8 +8,10 @@ import numpy as np
 
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.lsoda.march import Leg, Outcome, System, Watch, march
+from lvdash.solvers.lsoda.march import march
 from lvdash.solvers.lsoda.steps import Steps
+from lvdash.solvers.lsoda.system import Leg, System, Watch
+from lvdash.solvers.outcome import Outcome
 
 _SMALLEST = 1e-9
 """A loop smaller than this could be rounding error."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from lvdash.models.dynamics import Coordinate, Dynamics
 from lvdash.models.types import Array, Mask
-from lvdash.solvers.lsoda.march import System
+from lvdash.solvers.lsoda.system import System
 
 TOLERANCE = 1e-12
 _TIGHTEST_RTOL = 3e-14

@@ -6,8 +6,8 @@ import numpy as np
 
 from lvdash.models.types import Array
 from lvdash.solvers.coordinates import Coordinates
-from lvdash.solvers.lsoda.march import System
 from lvdash.solvers.lsoda.steps import Steps
+from lvdash.solvers.lsoda.system import System
 
 
 class Floors:

@@ -13,7 +13,8 @@ from lvdash.solvers.budget import Budget
 from lvdash.solvers.closed_orbits import march_around
 from lvdash.solvers.coordinates import TOLERANCE, Coordinates, log
 from lvdash.solvers.integrator import Integrator
-from lvdash.solvers.lsoda.march import Leg, Outcome
+from lvdash.solvers.lsoda.system import Leg
+from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.pulses import just_before
 from lvdash.solvers.trajectory import Run
 

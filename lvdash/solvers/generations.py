@@ -13,7 +13,7 @@ from lvdash.equations.parser import Equations
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
-from lvdash.solvers.lsoda.march import CEILING, Outcome
+from lvdash.solvers.outcome import CEILING, Outcome
 from lvdash.solvers.trajectory import Run
 
 _TINY = 1e-290

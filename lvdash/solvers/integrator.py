@@ -18,7 +18,9 @@ from lvdash.solvers.coordinates import TOLERANCE, Coordinates, log
 from lvdash.solvers.delays.linear_chain import instant_dynamics
 from lvdash.solvers.delays.rates import Delayed
 from lvdash.solvers.floors import Floors
-from lvdash.solvers.lsoda.march import NO_TIMES, Leg, Outcome, System, march
+from lvdash.solvers.lsoda.march import march
+from lvdash.solvers.lsoda.system import NO_TIMES, Leg, System
+from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.pulses import Schedule, just_before
 
 _LEG_WORK = 400

@@ -15,7 +15,7 @@ from lvdash.scenario.schema import Noise, Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.coordinates import log
 from lvdash.solvers.delays.linear_chain import instant_dynamics, linear_chain
-from lvdash.solvers.lsoda.march import CEILING, Outcome
+from lvdash.solvers.outcome import CEILING, Outcome
 from lvdash.solvers.pulses import Schedule, just_before, take
 from lvdash.solvers.trajectory import Ensemble, Run
 

@@ -7,8 +7,8 @@ import numpy as np
 from lvdash.models.types import Array
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
-from lvdash.solvers.lsoda.march import Outcome
 from lvdash.solvers.lsoda.steps import Steps
+from lvdash.solvers.outcome import Outcome
 
 STATISTICS = ("median", "5%", "95%", "mean", "sd", "share extinct", "run 1")
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import lvdash
 from lvdash.models.community import random_community
 from lvdash.solvers.budget import RUN_WORK, Budget, on_work
-from lvdash.solvers.lsoda.march import Outcome
+from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.simulate import simulate
 from tests.support import ask, classic, classic_period, classic_rates, rows, runge_kutta
 

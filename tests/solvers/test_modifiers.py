@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import lvdash
 from lvdash.export.tables import trajectory_csv
-from lvdash.solvers.lsoda.march import Outcome
+from lvdash.solvers.outcome import Outcome
 from tests.support import classic, classic_rates, community, rows, runge_kutta, typed
 
 RATES = classic_rates(1.1, 0.4, 0.4, 0.1)

@@ -15,7 +15,7 @@ from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.generations import Generations
 from lvdash.solvers.integrator import Integrator
-from lvdash.solvers.lsoda.march import Outcome
+from lvdash.solvers.outcome import Outcome
 
 _CYCLE_SAMPLES = 36
 _FLOW_SAMPLES = 120

@@ -18,7 +18,8 @@ from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.coordinates import Coordinates
 from lvdash.solvers.integrator import Integrator
-from lvdash.solvers.lsoda.march import NO_TIMES, Leg, Outcome
+from lvdash.solvers.lsoda.system import NO_TIMES, Leg
+from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.trajectory import Run
 
 HUGE = math.log(1e70)

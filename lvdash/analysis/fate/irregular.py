@@ -8,7 +8,7 @@ from lvdash.analysis.fate.window import Window, follow, placed
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.integrator import Integrator
-from lvdash.solvers.lsoda.march import Outcome
+from lvdash.solvers.outcome import Outcome
 
 _BLOCKS = 12
 _NUDGE = 1e-6

@@ -17,7 +17,7 @@ from lvdash.models.types import Array, Mask
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.generations import Generations, logs_of
-from lvdash.solvers.lsoda.march import Outcome
+from lvdash.solvers.outcome import Outcome
 
 _LONGEST_PERIOD = 256
 _LONGEST_WINDOW = 25_600

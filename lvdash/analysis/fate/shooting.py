@@ -12,8 +12,8 @@ from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.closed_orbits import return_watch
 from lvdash.solvers.integrator import Integrator
-from lvdash.solvers.lsoda.march import Outcome
 from lvdash.solvers.lsoda.steps import Steps
+from lvdash.solvers.outcome import Outcome
 
 _NEAR = 0.03
 """How close, beside the orbit's size, a return must be to be worth refining."""

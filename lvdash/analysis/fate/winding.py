@@ -19,8 +19,10 @@ from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.coordinates import Coordinates, log
 from lvdash.solvers.integrator import Integrator
-from lvdash.solvers.lsoda.march import Leg, Outcome, march
+from lvdash.solvers.lsoda.march import march
 from lvdash.solvers.lsoda.steps import Steps
+from lvdash.solvers.lsoda.system import Leg
+from lvdash.solvers.outcome import Outcome
 
 
 class _NoReturnError(Exception):

@@ -10,8 +10,8 @@ from lvdash.models.types import Array, Mask
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.coordinates import Coordinates
 from lvdash.solvers.integrator import Integrator
-from lvdash.solvers.lsoda.march import NO_TIMES, Leg
 from lvdash.solvers.lsoda.steps import Steps
+from lvdash.solvers.lsoda.system import NO_TIMES, Leg
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
 from lvdash.solvers.integrator import Integrator
-from lvdash.solvers.lsoda.march import Outcome
+from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.pulses import just_before
 
 Loss = Literal["squares", "log"]

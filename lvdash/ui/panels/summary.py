@@ -9,7 +9,7 @@ from lvdash.figures.scene import Scene
 from lvdash.prose.markup import paragraphs
 from lvdash.prose.numbers import equilibria_table, orbit_table
 from lvdash.prose.sentence import noisy_sentence, sentence
-from lvdash.solvers.lsoda.march import Outcome
+from lvdash.solvers.outcome import Outcome
 from lvdash.ui import ids
 from lvdash.ui.widgets import attributes, region
 

@@ -12,18 +12,13 @@ from lvdash.ui import ids
 from lvdash.ui.actions import Reach, perform
 from lvdash.ui.job import key_of
 from lvdash.ui.panels import (
-    analyse,
     community,
-    data,
     equations,
     files,
-    lessons,
     modifiers,
-    observed,
     pickers,
     plots,
     summary,
-    upload,  # noqa: F401 - declares its actions
     values,
 )
 from lvdash.ui.pins import with_fitting_pins
@@ -31,6 +26,9 @@ from lvdash.ui.regions import Region, outdated
 from lvdash.ui.side import Side
 from lvdash.ui.solving import patient_fate, quick_fate, scene_of
 from lvdash.ui.state import Page, Request
+from lvdash.ui.views import analyse, lessons
+from lvdash.ui.views.data import observed, upload  # noqa: F401 - declares its actions
+from lvdash.ui.views.data import view as data
 
 _VIEWS = {"analyse": analyse, "data": data, "lessons": lessons}
 """Each has side(scene, page, moving), controls(page, scene) and makeup(page, scene)."""

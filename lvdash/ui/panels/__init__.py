@@ -1,1 +1,1 @@
-"""One module a panel: its layout beside its actions."""
+"""The parts that every view shares. Each has its layout beside its actions, and declares a `PANEL`."""

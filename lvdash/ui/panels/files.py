@@ -15,12 +15,12 @@ from lvdash.scenario.files import from_json, to_json
 from lvdash.scenario.links import from_link
 from lvdash.solvers.simulate import simulate
 from lvdash.ui.actions import action
-from lvdash.ui.panels import analyse
-from lvdash.ui.panels.lessons import open_step
-from lvdash.ui.panels.observed import from_link_setting
 from lvdash.ui.panels.pickers import preset_page
 from lvdash.ui.solving import scene_of
 from lvdash.ui.state import Page, PageView
+from lvdash.ui.views import analyse
+from lvdash.ui.views.data.observed import from_link_setting
+from lvdash.ui.views.lessons import open_step
 from lvdash.ui.widgets import button, command, menu
 
 

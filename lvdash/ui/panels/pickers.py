@@ -11,9 +11,9 @@ from lvdash.scenario.errors import unknown
 from lvdash.scenario.validate import preset_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action
-from lvdash.ui.panels.observed import carried_over
 from lvdash.ui.regions import Region
 from lvdash.ui.state import Page, PageView
+from lvdash.ui.views.data.observed import carried_over
 from lvdash.ui.widgets import select
 
 _MODELS = [

@@ -14,10 +14,10 @@ from lvdash.scenario.validate import read_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
 from lvdash.ui.panels.community import is_community
-from lvdash.ui.panels.lessons import in_step, open_step
-from lvdash.ui.panels.observed import with_observations
 from lvdash.ui.regions import Region
 from lvdash.ui.state import MAX_PINS, Page
+from lvdash.ui.views.data.observed import with_observations
+from lvdash.ui.views.lessons import in_step, open_step
 from lvdash.ui.widgets import box, button, command, labelled, message, slider
 
 

@@ -22,11 +22,11 @@ from lvdash.solvers.budget import RUN_WORK, Budget
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
 from lvdash.ui.job import Job
-from lvdash.ui.panels.observed import with_observations
 from lvdash.ui.panels.pickers import preset_page
 from lvdash.ui.side import Side
 from lvdash.ui.solving import quick_fate
 from lvdash.ui.state import FitRequest, Page
+from lvdash.ui.views.data.observed import with_observations
 from lvdash.ui.widgets import attributes, button, command, labelled, select
 
 _INTRODUCTION = (

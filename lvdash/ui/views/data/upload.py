@@ -18,8 +18,8 @@ from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action
-from lvdash.ui.panels.observed import with_observations
 from lvdash.ui.state import Page
+from lvdash.ui.views.data.observed import with_observations
 
 _MOST_PICKERS = 12
 _QUESTIONS = {

@@ -1,0 +1,1 @@
+"""The Data view: observations over the model, uploads, and fits."""

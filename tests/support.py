@@ -63,7 +63,7 @@ def unpack(array):
 
 def ask(scenario=None, **request):
     """The server's reply to the page."""
-    from lvdash.ui.state import Request
+    from lvdash.ui.request import Request
     from lvdash.ui.update import update
 
     return update(Request.model_validate({"scenario": scenario, **request}))

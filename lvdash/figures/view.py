@@ -1,5 +1,6 @@
 """How a scenario is being looked at. Nothing here changes a number."""
 
+from enum import Enum
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -15,6 +16,16 @@ _Bound = Annotated[float, Field(ge=-1e305, le=1e305)]
 _Pixels = Annotated[float, Field(ge=0, le=20_000)]
 
 
+class Kept(Enum):
+    """Marks on a setting. Without one, it lasts only until another scenario is opened."""
+
+    IN_LINK = "the link carries it"
+    LASTING = "it stays when another scenario is opened"
+
+
+IN_LINK, LASTING = Kept
+
+
 class Window(BaseModel):
     """Ranges as Plotly gives them, so powers of ten on a log axis."""
 
@@ -27,23 +38,23 @@ class Look(BaseModel):
 
     model_config = ConfigDict(frozen=True)
 
-    touch: bool = False
-    dark: bool = False
-    projector: bool = False
+    touch: Annotated[bool, LASTING] = False
+    dark: Annotated[bool, LASTING] = False
+    projector: Annotated[bool, IN_LINK, LASTING] = False
 
 
 class View(Look):
-    log: bool = False
-    x: int = 0
-    y: int = 1
-    z: int = -1
+    log: Annotated[bool, IN_LINK] = False
+    x: Annotated[int, IN_LINK] = 0
+    y: Annotated[int, IN_LINK] = 1
+    z: Annotated[int, IN_LINK] = -1
     """The species on the planes' axes. A third makes the phase plane a box."""
-    turn: Annotated[float, Field(ge=-180, le=180)] = 30
-    tilt: Annotated[float, Field(ge=-90, le=90)] = 20
+    turn: Annotated[float, Field(ge=-180, le=180), IN_LINK] = 30
+    tilt: Annotated[float, Field(ge=-90, le=90), IN_LINK] = 20
     zoom: dict[FigureId, Window] = {}
     frozen: dict[FigureId, Window] = {}
     """The ranges on screen, which hold still while a slider is dragged."""
-    sizes: dict[FigureId, tuple[_Pixels, _Pixels]] = {}
+    sizes: Annotated[dict[FigureId, tuple[_Pixels, _Pixels]], LASTING] = {}
 
     @property
     def look(self) -> Look:

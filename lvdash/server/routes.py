@@ -11,9 +11,9 @@ from lvdash.scenario.errors import InputError
 from lvdash.scenario.files import file_stem
 from lvdash.server.hosting import MAX_REQUEST_BYTES
 from lvdash.server.pacing import BusyError, Pacer
-from lvdash.ui.panels.files import DOWNLOADS
 from lvdash.ui.panels.present import qr_markup, report_parts
-from lvdash.ui.state import Request
+from lvdash.ui.registry import DOWNLOADS
+from lvdash.ui.request import Request
 from lvdash.ui.update import current_page, update
 
 api = Blueprint("api", __name__)

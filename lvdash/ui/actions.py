@@ -5,16 +5,21 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar
 
-from pydantic import ValidationError, validate_call
+from pydantic import BaseModel, ValidationError, validate_call
 
 from lvdash.scenario.errors import InputError, unknown
 from lvdash.scenario.validate import read_scenario
-from lvdash.ui.state import Action, Page
+from lvdash.ui.state import Page
 
 Reach = Literal["figures", "controls", "everything"]
 """What an action outdates. `everything` opens another scenario, to which Reset then returns."""
 
 Handler = TypeVar("Handler", bound=Callable[..., Page])
+
+
+class Action(BaseModel):
+    name: str
+    value: Any = None
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from dash.development.base_component import Component
 from lvdash.figures.theme import FONT
 from lvdash.ui import ids, side
 from lvdash.ui.panels import community, equations, files, modifiers, plots, present, summary, values
+from lvdash.ui.registry import TABS
+from lvdash.ui.state import EXPLORE
 from lvdash.ui.widgets import attributes, button, command, region, segments
-
-_TABS = {"explore": "Explore", "analyse": "Analyse", "data": "Data", "lessons": "Lessons"}
 
 
 def _banners() -> Component:
@@ -59,7 +59,7 @@ def page_layout() -> Component:
             html.Header(
                 [
                     brand,
-                    html.Nav(segments("view.tab", "explore", _TABS, "View"), **attributes(aria_label="Views")),
+                    html.Nav(segments("view.tab", EXPLORE, TABS, "View"), **attributes(aria_label="Views")),
                     files.toolbar(*present.buttons()),
                 ],
                 className="top",

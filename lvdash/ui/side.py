@@ -1,27 +1,12 @@
 """The panel beside the figures, which each view but Explore fills in its own way."""
 
-from dataclasses import dataclass, field
-
 from dash import html
 from dash.development.base_component import Component
-from markupsafe import Markup
 
-from lvdash.figures.theme import Figure
 from lvdash.figures.view import SIDE_A, SIDE_B
 from lvdash.ui import ids
-from lvdash.ui.job import Job
 from lvdash.ui.panels.plots import card
 from lvdash.ui.widgets import attributes, button, command, region
-
-
-@dataclass(frozen=True)
-class Side:
-    markup: Markup = field(default_factory=Markup)
-    figures: dict[str, Figure] = field(default_factory=dict)
-    job: Job | None = None
-    """Long work, whose result adds its own text and figures."""
-    csv: str = ""
-    """The download that gives this view's numbers, if there is one besides the job's."""
 
 
 def _pasting() -> Component:

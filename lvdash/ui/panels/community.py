@@ -8,7 +8,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 from markupsafe import Markup
-from pydantic import Field
+from pydantic import Field, NonNegativeInt
 
 from lvdash.models.community import random_community
 from lvdash.prose.diagrams import interaction_diagram
@@ -22,8 +22,9 @@ from lvdash.scenario.schema import Scenario
 from lvdash.scenario.species import with_species
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, submits, triggers
+from lvdash.ui.panel import Panel
 from lvdash.ui.regions import Region
-from lvdash.ui.state import Page
+from lvdash.ui.state import Page, Settings
 from lvdash.ui.widgets import button, field, fold, labelled, message, region, round_up, select, slider
 
 _WINDOW = 20
@@ -36,6 +37,14 @@ _GENERATOR = {
     "seed": ("Seed", 1, 0, limits.MAX_SEED),
 }
 _Index = Annotated[int, Field(ge=-1, lt=limits.MAX_COMMUNITY)]
+
+
+class MatrixSettings(Settings):
+    cell: Annotated[str, Field(max_length=30)] = ""
+    """The entry of the matrix that has the slider."""
+    rows: NonNegativeInt = 0
+    columns: NonNegativeInt = 0
+    """Where the visible part of a large matrix starts."""
 
 
 def is_community(scenario: Scenario) -> bool:
@@ -94,8 +103,8 @@ def generate(page: Page, value: dict[str, str]) -> Page:
 
 
 def _window(page: Page) -> tuple[range, range]:
-    n = len(page.scenario.initial)
-    rows, columns = (first if first < n else 0 for first in (page.view.rows, page.view.columns))
+    n, settings = len(page.scenario.initial), page.settings(MatrixSettings)
+    rows, columns = (first if first < n else 0 for first in (settings.rows, settings.columns))
     return range(rows, min(n, rows + _WINDOW)), range(columns, min(n, columns + _WINDOW))
 
 
@@ -147,8 +156,9 @@ def _entry(page: Page) -> list[Component]:
     if not is_community(scenario):
         return []
     n, fields = len(scenario.initial), {"species": list(scenario.species), "parameters": scenario.parameters}
-    match = re.fullmatch(r"parameters\.(?:r\.(\d+)|A\.(\d+)\.(\d+))", page.view.cell)
-    key = page.view.cell if match and all(int(i) < n for i in match.groups() if i) else "parameters.r.0"
+    cell = page.settings(MatrixSettings).cell
+    match = re.fullmatch(r"parameters\.(?:r\.(\d+)|A\.(\d+)\.(\d+))", cell)
+    key = cell if match and all(int(i) < n for i in match.groups() if i) else "parameters.r.0"
     top = round_up(2 * float(np.abs(scenario.parameters[key.split(".")[1]]).max()) or 1.0)
     caption = describe(key, fields).removeprefix("The ")
     caption = caption[0].upper() + caption[1:]
@@ -188,11 +198,16 @@ def layout() -> Component:
     )
 
 
-def markup(scenario: Scenario) -> dict[str, Markup]:
-    return {ids.WEB: interaction_diagram(scenario)} if is_community(scenario) else {}
+def _web(page: Page) -> dict[str, Markup]:
+    return {ids.WEB: interaction_diagram(page.scenario)} if is_community(page.scenario) else {}
 
 
-REGIONS = (
-    Region(ids.MATRIX, _matrix, _window),
-    Region(ids.ENTRY, _entry, lambda page: (page.view.cell, page.scenario.species)),
+PANEL = Panel(
+    regions=(
+        Region(ids.MATRIX, _matrix, _window),
+        Region(ids.ENTRY, _entry, lambda page: (page.settings(MatrixSettings).cell, page.scenario.species)),
+    ),
+    settings=MatrixSettings,
+    markup=_web,
+    flags=lambda page: {"community": is_community(page.scenario)},
 )

@@ -19,6 +19,7 @@ from lvdash.scenario.schema import Scenario
 from lvdash.scenario.species import with_species
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, submits, triggers
+from lvdash.ui.panel import Panel
 from lvdash.ui.regions import Region
 from lvdash.ui.state import Page
 from lvdash.ui.widgets import attributes, fold, region
@@ -126,8 +127,10 @@ def _assumptions(page: Page) -> Markup:
     return assumptions + (tag("ul", *units, class_="units") if units else "")
 
 
-REGIONS = (
-    Region(ids.EQUATIONS, lambda page: typeset_model(page.scenario)),
-    Region(ids.EDITOR, _editor),
-    Region(ids.ASSUMPTIONS, _assumptions),
+PANEL = Panel(
+    regions=(
+        Region(ids.EQUATIONS, lambda page: typeset_model(page.scenario)),
+        Region(ids.EDITOR, _editor),
+        Region(ids.ASSUMPTIONS, _assumptions),
+    )
 )

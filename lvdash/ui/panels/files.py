@@ -1,8 +1,7 @@
 """Links, scenario files and downloads."""
 
 import base64
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dash import html
 from dash.development.base_component import Component
@@ -15,33 +14,12 @@ from lvdash.scenario.files import from_json, to_json
 from lvdash.scenario.links import from_link
 from lvdash.solvers.simulate import simulate
 from lvdash.ui.actions import action
+from lvdash.ui.panel import Download, Panel
 from lvdash.ui.panels.pickers import preset_page
-from lvdash.ui.solving import scene_of
 from lvdash.ui.state import Page, PageView
-from lvdash.ui.views import analyse
 from lvdash.ui.views.data.observed import from_link_setting
-from lvdash.ui.views.lessons import open_step
+from lvdash.ui.views.lessons import LessonSettings, open_step
 from lvdash.ui.widgets import button, command, menu
-
-
-@dataclass(frozen=True)
-class Download:
-    suffix: str
-    media_type: str
-    write: Callable[[Page], str]
-
-
-DOWNLOADS = {
-    "csv": Download(".csv", "text/csv", lambda page: trajectory_csv(simulate(page.scenario))),
-    "equilibria": Download(
-        "-equilibria.csv", "text/csv", lambda page: analyse.linearisation_csv(scene_of(page))
-    ),
-    "geometry": Download("-geometry.csv", "text/csv", lambda page: analyse.geometry_csv(scene_of(page))),
-    "python": Download(".py", "text/x-python", lambda page: WRITERS["python"](page.scenario)),
-    "r": Download(".R", "text/x-r", lambda page: WRITERS["r"](page.scenario)),
-    "xpp": Download(".ode", "application/octet-stream", lambda page: WRITERS["xpp"](page.scenario)),
-    "scenario": Download(".json", "application/json", lambda page: to_json(page.scenario)),
-}
 
 
 def default_page(view: PageView) -> Page:
@@ -60,9 +38,9 @@ def open_link(page: Page, value: str) -> Page:
     else:
         opened = preset_page(page.view, preset) if preset in PRESETS else default_page(page.view)
         opened = replace(opened, view=opened.view.reopened(opened.view.to_link() | link.view))
-        if opened.view.lesson:
+        if (place := opened.settings(LessonSettings)).lesson:
             try:
-                opened = open_step(opened, (opened.view.lesson, opened.view.step))
+                opened = open_step(opened, (place.lesson, place.step))
             except InputError as error:
                 return replace(opened, note=str(error))
     opened = from_link_setting(opened, link.view.get("data", ""))
@@ -102,3 +80,14 @@ def toolbar(undo: Component, present: Component) -> Component:
         ],
         className="toolbar",
     )
+
+
+PANEL = Panel(
+    downloads={
+        "csv": Download(".csv", "text/csv", lambda page: trajectory_csv(simulate(page.scenario))),
+        "python": Download(".py", "text/x-python", lambda page: WRITERS["python"](page.scenario)),
+        "r": Download(".R", "text/x-r", lambda page: WRITERS["r"](page.scenario)),
+        "xpp": Download(".ode", "application/octet-stream", lambda page: WRITERS["xpp"](page.scenario)),
+        "scenario": Download(".json", "application/json", lambda page: to_json(page.scenario)),
+    }
+)

@@ -15,6 +15,7 @@ from lvdash.scenario.numbers import as_typed
 from lvdash.scenario.schema import Delay, Pulse, Scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
+from lvdash.ui.panel import Panel
 from lvdash.ui.panels.community import is_community
 from lvdash.ui.regions import Region
 from lvdash.ui.state import Page
@@ -239,8 +240,8 @@ def layout() -> list[Component]:
     return [region(ids.MODIFIERS), region(ids.KERNELS), region(ids.ADDERS)]
 
 
-def markup(scenario: Scenario) -> dict[str, Markup]:
-    delays = scenario.delays[:_MOST_EDITED]
+def _kernels(page: Page) -> dict[str, Markup]:
+    delays = page.scenario.delays[:_MOST_EDITED]
     titles = [
         tag("div", f"Delay {k + 1}", class_="hint") if len(delays) > 1 else Markup() for k in range(len(delays))
     ]
@@ -254,4 +255,4 @@ def _makeup(page: Page) -> object:
     return scenario.species, [delay.kernel for delay in scenario.delays], scenario.pulses and scenario.t_end
 
 
-REGIONS = (Region(ids.MODIFIERS, _sections, _makeup), Region(ids.ADDERS, _adders))
+PANEL = Panel(regions=(Region(ids.MODIFIERS, _sections, _makeup), Region(ids.ADDERS, _adders)), markup=_kernels)

@@ -11,6 +11,7 @@ from lvdash.scenario.errors import unknown
 from lvdash.scenario.validate import preset_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action
+from lvdash.ui.panel import Panel
 from lvdash.ui.regions import Region
 from lvdash.ui.state import Page, PageView
 from lvdash.ui.views.data.observed import carried_over
@@ -66,4 +67,7 @@ def notice(page: Page) -> Markup:
     return tag("span", preset.notice, " ", tag("span", preset.source, class_="source"))
 
 
-REGIONS = (Region(ids.PICKERS, pickers, lambda page: page.view.preset, fresh=False),)
+PANEL = Panel(
+    regions=(Region(ids.PICKERS, pickers, lambda page: page.view.preset, fresh=False),),
+    markup=lambda page: {ids.NOTICE: notice(page)},
+)

@@ -7,6 +7,7 @@ from markupsafe import Markup, escape
 from lvdash.figures.view import PHASE_PLANE, TIME_SERIES, VECTOR_FIELD, FigureId
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
+from lvdash.ui.panel import Panel
 from lvdash.ui.regions import Region
 from lvdash.ui.state import Page
 from lvdash.ui.widgets import attributes, button, command, labelled, menu, select, slider, switch
@@ -80,8 +81,7 @@ def layout() -> list[Component]:
     ]
 
 
-def markup(page: Page) -> dict[str, Markup]:
-    """The figures' titles."""
+def _titles(page: Page) -> dict[str, Markup]:
     shown, discrete = len(page.view.species(len(page.scenario.initial))), page.scenario.declaration.discrete
     phase = ("Cobweb" if discrete else "Phase line", "Phase plane", "Phase space")[shown - 1]
     titles = ("Time series", phase, "Slope field" if shown == 1 else "Vector field")
@@ -117,6 +117,15 @@ def _axes(page: Page) -> list[Component]:
     ]
 
 
-REGIONS = (
-    Region(ids.AXES, _axes, lambda page: (page.scenario.species, page.view.x, page.view.y, page.view.z)),
+def _flags(page: Page) -> dict[str, bool]:
+    shown = page.view.species(len(page.scenario.initial))
+    return {"more-starts": bool(page.scenario.more_initial), "in-space": len(shown) == 3}
+
+
+PANEL = Panel(
+    regions=(
+        Region(ids.AXES, _axes, lambda page: (page.scenario.species, page.view.x, page.view.y, page.view.z)),
+    ),
+    markup=_titles,
+    flags=_flags,
 )

@@ -18,10 +18,11 @@ from lvdash.scenario.validate import read_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action
 from lvdash.ui.folders import assets_folder
+from lvdash.ui.panel import Panel
 from lvdash.ui.panels.equations import typeset_model
 from lvdash.ui.panels.summary import headline_text
 from lvdash.ui.solving import patient_fate, scene_of
-from lvdash.ui.state import Page, PageView
+from lvdash.ui.state import Page
 from lvdash.ui.widgets import attributes, command, menu, region
 
 _LONGEST_QR_LINK = 1200
@@ -31,14 +32,14 @@ _REPORT_SIZES = {"time-series": (830, 300), "phase-plane": (410, 360), "vector-f
 
 class Snapshot(BaseModel):
     scenario: dict[str, Any]
-    view: PageView
+    view: dict[str, Any]
 
 
 @action("controls")
 def restore(page: Page, value: Snapshot) -> Page:
     """Undo and redo. How the page looks is not part of what is undone."""
     looks = page.view.model_dump(include={"projector", "scheme", "embed"})
-    return Page(read_scenario(value.scenario), value.view.model_copy(update=looks))
+    return Page(read_scenario(value.scenario), page.view.model_validate(value.view | looks))
 
 
 def qr_markup(link: str) -> Markup:
@@ -101,3 +102,6 @@ def dialog() -> Component:
     return html.Dialog(
         [title, region(ids.DIALOG_BODY)], id=ids.DIALOG, **attributes(aria_labelledby=ids.DIALOG_TITLE)
     )
+
+
+PANEL = Panel()

@@ -13,11 +13,12 @@ from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
+from lvdash.ui.panel import Panel
 from lvdash.ui.panels.community import is_community
 from lvdash.ui.regions import Region
 from lvdash.ui.state import MAX_PINS, Page
 from lvdash.ui.views.data.observed import with_observations
-from lvdash.ui.views.lessons import in_step, open_step
+from lvdash.ui.views.lessons import in_step, restart_step
 from lvdash.ui.widgets import box, button, command, labelled, message, slider
 
 
@@ -57,7 +58,7 @@ def controls(page: Page) -> list[Component]:
 def reset(page: Page, value: dict[str, Any]) -> Page:
     """`value` is the scenario as it was opened. The present observations stay; a lesson's step starts again."""
     if in_step(page):
-        return open_step(page, (page.view.lesson, page.view.step))
+        return restart_step(page)
     opened, data = replace(page, scenario=read_scenario(value)).with_view(zoom={}), page.scenario.data
     if data == opened.scenario.data:
         return opened
@@ -94,4 +95,4 @@ def buttons() -> Component:
     )
 
 
-REGIONS = (Region(ids.CONTROLS, controls),)
+PANEL = Panel(regions=(Region(ids.CONTROLS, controls),), flags=lambda page: {"pinned": bool(page.view.pinned)})

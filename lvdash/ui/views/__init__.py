@@ -1,1 +1,1 @@
-"""The views that fill the side panel. Each declares a `VIEW`, and has one line in `ui/registry.py`."""
+"""The views that fill the side panel. Each declares a `PANEL`, and has one line in `ui/registry.py`."""

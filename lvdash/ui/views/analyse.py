@@ -1,5 +1,7 @@
 """The Analyse view."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
@@ -8,7 +10,7 @@ from lvdash.analysis.bifurcations.parameters import ControlParameter, control_pa
 from lvdash.export.analyses import curves_csv, equilibria_csv
 from lvdash.figures import eigenvalues, portrait
 from lvdash.figures.scene import Scene
-from lvdash.figures.view import SIDE_A, SIDE_B
+from lvdash.figures.view import IN_LINK, LASTING, SIDE_A, SIDE_B
 from lvdash.prose.analyses import linearisation_report
 from lvdash.prose.markup import paragraphs
 from lvdash.prose.numbers import state_text
@@ -17,8 +19,9 @@ from lvdash.scenario.numbers import read_number
 from lvdash.scenario.schema import Scenario
 from lvdash.ui.actions import action, changed
 from lvdash.ui.job import Job, Span
-from lvdash.ui.side import Side
-from lvdash.ui.state import Page
+from lvdash.ui.panel import Download, Side, SideView
+from lvdash.ui.solving import scene_of
+from lvdash.ui.state import Page, Settings, Text
 from lvdash.ui.widgets import box, labelled, round_up, segments, select, slider_range
 
 _TOOLS = {
@@ -31,8 +34,26 @@ _TOOLS = {
 _MOST_CHOICES = 40
 
 
+class AnalyseSettings(Settings):
+    tool: Annotated[Literal["linear", "geometry", "fate", "bifurcation", "regimes"], IN_LINK, LASTING] = (
+        "linear"
+    )
+    point: Annotated[int, IN_LINK] = -1
+    """Which equilibrium is linearised; by default the one with the most species."""
+    shown: Annotated[int, IN_LINK] = 0
+    """The species on a bifurcation diagram."""
+    across: Annotated[Text, IN_LINK] = ""
+    across_from: Annotated[Text, IN_LINK] = ""
+    across_to: Annotated[Text, IN_LINK] = ""
+    up: Annotated[Text, IN_LINK] = ""
+    up_from: Annotated[Text, IN_LINK] = ""
+    up_to: Annotated[Text, IN_LINK] = ""
+    """The paths that an analysis varies, and their ranges as typed. Empty means the usual."""
+
+
 def _varied(page: Page) -> list[ControlParameter]:
     """The one or two chosen. Unless told otherwise: a delay or a season if there is one, else the model's choice."""
+    settings = page.settings(AnalyseSettings)
     offered = control_parameters(page.scenario)
     by_path = {parameter.path: parameter for parameter in offered}
     usual = [
@@ -40,10 +61,10 @@ def _varied(page: Page) -> list[ControlParameter]:
         "seasons.amplitude.0",
         *(f"parameters.{name}" for name in page.scenario.declaration.telling),
     ]
-    wanted = [page.view.across] + [page.view.up] * (page.view.across in by_path)
+    wanted = [settings.across] + [settings.up] * (settings.across in by_path)
     chosen = list(dict.fromkeys([by_path[path] for path in (*wanted, *usual) if path in by_path] + offered))
-    if page.view.across not in by_path and page.view.up in by_path:
-        second = by_path[page.view.up]
+    if settings.across not in by_path and settings.up in by_path:
+        second = by_path[settings.up]
         return [next((parameter for parameter in chosen if parameter != second), second), second]
     return chosen[:2]
 
@@ -78,23 +99,24 @@ def _span(page: Page, axis: str, parameter: ControlParameter) -> Span:
 
 
 def _job(page: Page) -> Job:
+    settings = page.settings(AnalyseSettings)
     scenario, view = page.scenario, page.view
     fields = scenario.first_run_fields()
-    if view.tool == "fate":
+    if settings.tool == "fate":
         return Job(kind="fate", scenario=fields, species=view.species(len(scenario.initial)), look=view.look)
-    chosen = _varied(page)[: 1 if view.tool == "bifurcation" else 2]
-    if len(chosen) < 1 + (view.tool == "regimes"):
+    chosen = _varied(page)[: 1 if settings.tool == "bifurcation" else 2]
+    if len(chosen) < 1 + (settings.tool == "regimes"):
         raise InputError("This model has too few parameters to vary.")
     spans = [_span(page, axis, parameter) for axis, parameter in zip(("across", "up"), chosen, strict=False)]
     for parameter, span in zip(chosen, spans, strict=True):
         fields = parameter.set_in(fields, span.high)  # so that moving this slider does not start the job again
-    if view.tool == "regimes":
+    if settings.tool == "regimes":
         return Job(kind="regimes", scenario=fields, spans=spans, look=view.look)
     return Job(
         kind="bifurcation",
         scenario=fields,
         spans=spans,
-        species=[view.shown % len(scenario.initial)],
+        species=[settings.shown % len(scenario.initial)],
         look=view.look,
     )
 
@@ -105,7 +127,10 @@ def set_from_diagram(page: Page, value: list[float]) -> Page:
     fields = page.scenario.to_dict()
     settings: dict[str, str] = {}
     for axis, parameter, number in zip(
-        ("across", "up"), _varied(page), value[: 1 + (page.view.tool == "regimes")], strict=False
+        ("across", "up"),
+        _varied(page),
+        value[: 1 + (page.settings(AnalyseSettings).tool == "regimes")],
+        strict=False,
     ):
         span = _span(page, axis, parameter)
         fields = parameter.set_in(fields, number)
@@ -118,8 +143,9 @@ def set_from_diagram(page: Page, value: list[float]) -> Page:
 
 
 def _chosen_point(scene: Scene, page: Page) -> int:
+    settings = page.settings(AnalyseSettings)
     count = len(scene.equilibria.points)
-    return page.view.point if 0 <= page.view.point < count else count - 1
+    return settings.point if 0 <= settings.point < count else count - 1
 
 
 def _linearisation(scene: Scene, page: Page) -> Side:
@@ -162,9 +188,10 @@ def _geometry(scene: Scene, moving: bool) -> Side:
 
 
 def side(scene: Scene, page: Page, moving: bool) -> Side:
-    if page.view.tool == "linear":
+    settings = page.settings(AnalyseSettings)
+    if settings.tool == "linear":
         return _linearisation(scene, page)
-    if page.view.tool == "geometry":
+    if settings.tool == "geometry":
         return _geometry(scene, moving)
     try:
         return Side(job=None if moving else _job(page))
@@ -172,11 +199,13 @@ def side(scene: Scene, page: Page, moving: bool) -> Side:
         return Side(paragraphs([str(error)], "warning"))
 
 
-def linearisation_csv(scene: Scene) -> str:
+def _linearisation_csv(page: Page) -> str:
+    scene = scene_of(page)
     return equilibria_csv(scene.scenario, scene.equilibria)
 
 
-def geometry_csv(scene: Scene) -> str:
+def _geometry_csv(page: Page) -> str:
+    scene = scene_of(page)
     if len(scene.names) != 2:
         raise InputError("Geometry needs two species.")
     found = portrait.survey(scene, moving=False)
@@ -215,9 +244,10 @@ def _point_labels(scene: Scene) -> list[str]:
 
 
 def controls(page: Page, scene: Scene) -> list[Component]:
-    view, names = page.view, page.scenario.species
-    parts = [segments("view.tool", view.tool, _TOOLS, "Analysis", fullWidth=True)]
-    if view.tool == "linear" and scene.equilibria.points:
+    settings = page.settings(AnalyseSettings)
+    names = page.scenario.species
+    parts = [segments("view.tool", settings.tool, _TOOLS, "Analysis", fullWidth=True)]
+    if settings.tool == "linear" and scene.equilibria.points:
         choices = [{"value": str(k), "label": text} for k, text in enumerate(_point_labels(scene))][
             -_MOST_CHOICES:
         ]
@@ -226,11 +256,13 @@ def controls(page: Page, scene: Scene) -> list[Component]:
                 "Equilibrium", select("view.point", str(_chosen_point(scene, page)), choices, "Equilibrium")
             )
         )
-    elif view.tool == "bifurcation":
+    elif settings.tool == "bifurcation":
         species = [{"value": str(i), "label": name} for i, name in enumerate(names)]
-        shown = labelled("Show", select("view.shown", str(view.shown % len(names)), species, "Species shown"))
+        shown = labelled(
+            "Show", select("view.shown", str(settings.shown % len(names)), species, "Species shown")
+        )
         parts += [_parameter_row(page, "across", parameter, "Vary", shown) for parameter in _varied(page)[:1]]
-    elif view.tool == "regimes":
+    elif settings.tool == "regimes":
         parts += [
             _parameter_row(page, axis, parameter, axis.capitalize())
             for axis, parameter in zip(("across", "up"), _varied(page), strict=False)
@@ -239,11 +271,25 @@ def controls(page: Page, scene: Scene) -> list[Component]:
 
 
 def makeup(page: Page, scene: Scene) -> object:
-    view = page.view
-    if view.tool in ("bifurcation", "regimes"):
+    settings = page.settings(AnalyseSettings)
+    if settings.tool in ("bifurcation", "regimes"):
         return (
-            view.tool,
+            settings.tool,
             page.scenario.species,
             [(parameter, _usual_range(page.scenario, parameter)) for parameter in _varied(page)],
         )
-    return view.tool, view.tool == "linear" and _point_labels(scene)
+    return settings.tool, settings.tool == "linear" and _point_labels(scene)
+
+
+PANEL = SideView(
+    tab="analyse",
+    caption="Analyse",
+    settings=AnalyseSettings,
+    side=side,
+    controls=controls,
+    makeup=makeup,
+    downloads={
+        "equilibria": Download("-equilibria.csv", "text/csv", _linearisation_csv),
+        "geometry": Download("-geometry.csv", "text/csv", _geometry_csv),
+    },
+)

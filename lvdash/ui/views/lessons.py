@@ -2,16 +2,18 @@
 
 import zlib
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 from markupsafe import Markup
+from pydantic import BaseModel, Field, FiniteFloat
 
 from lvdash.figures.scene import Scene
 from lvdash.figures.teaching import against_truth, sketch_pad
 from lvdash.figures.theme import Figure
-from lvdash.figures.view import SIDE_A
+from lvdash.figures.view import IN_LINK, LASTING, SIDE_A
 from lvdash.lessons.answers import judge
 from lvdash.lessons.lesson import Lesson, Step
 from lvdash.lessons.library import library
@@ -21,16 +23,33 @@ from lvdash.scenario.numbers import read_number, rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.naive import USUAL_STEP, euler, loose
 from lvdash.ui.actions import action, submits, triggers
-from lvdash.ui.side import Side
-from lvdash.ui.state import Feedback, Page
+from lvdash.ui.panel import Side, SideView
+from lvdash.ui.state import Page, Settings, Text
 from lvdash.ui.widgets import attributes, button, field, labelled, message, select, slider
 
 
+class Feedback(BaseModel):
+    right: bool
+    words: str
+    explanation: str
+    about: int = 0
+    """A checksum of the values that were judged."""
+
+
+class LessonSettings(Settings):
+    lesson: Annotated[Text, IN_LINK, LASTING] = ""
+    step: Annotated[int, IN_LINK, LASTING] = 1
+    feedback: Feedback | None = None
+    sketch: Annotated[list[tuple[FiniteFloat, FiniteFloat]], Field(max_length=200)] = []
+    euler_step: Annotated[float, Field(ge=0.001, le=1)] = USUAL_STEP
+
+
 def _current(page: Page) -> tuple[Lesson, Step] | None:
-    lesson = library().lessons.get(page.view.lesson)
+    settings = page.settings(LessonSettings)
+    lesson = library().lessons.get(settings.lesson)
     return (
-        (lesson, lesson.steps[page.view.step - 1])
-        if lesson and 1 <= page.view.step <= len(lesson.steps)
+        (lesson, lesson.steps[settings.step - 1])
+        if lesson and 1 <= settings.step <= len(lesson.steps)
         else None
     )
 
@@ -56,6 +75,11 @@ def open_step(page: Page, value: tuple[str, int]) -> Page:
     return Page(step.opening(), view).with_view(pinned=[])
 
 
+def restart_step(page: Page) -> Page:
+    settings = page.settings(LessonSettings)
+    return open_step(page, (settings.lesson, settings.step))
+
+
 @action("everything")
 def choose_lesson(page: Page, value: str) -> Page:
     return open_step(page, (value, 1))
@@ -64,14 +88,15 @@ def choose_lesson(page: Page, value: str) -> Page:
 @action("controls")
 def answer(page: Page, value: dict[str, str]) -> Page:
     """A prediction is followed by the change that it was about, with the run before it pinned."""
+    settings = page.settings(LessonSettings)
     if not (current := _current(page)):
         raise InputError("No lesson is open.")
-    step, sketch = current[1], page.view.sketch
+    step, sketch = current[1], settings.sketch
     if step.sketch and (typed := value.get("answer", "").split()[:200]):
         heights = [read_number(word.strip(",;"), "A height", "answer") for word in typed]
         sketch = list(zip(np.linspace(0, step.outcome().t_end, len(heights)).tolist(), heights, strict=True))
     scenario = page.scenario if step.goal and "solve" not in value else step.outcome()
-    euler_step = page.view.euler_step if step.goal else USUAL_STEP
+    euler_step = settings.euler_step if step.goal else USUAL_STEP
     verdict = judge(step, value.get("answer", ""), scenario, euler_step, sketch)
     words = "Here is one way." if "solve" in value else verdict.words
     about = _checksum(scenario, euler_step)
@@ -90,17 +115,18 @@ def answer(page: Page, value: dict[str, str]) -> Page:
 def is_veiled(page: Page) -> bool:
     """While a curve is being sketched, the figures would give it away."""
     current = page.view.tab == "lessons" and _current(page)
-    return bool(current and current[1].sketch and not page.view.feedback)
+    return bool(current and current[1].sketch and not page.settings(LessonSettings).feedback)
 
 
 def _figures(scene: Scene, page: Page, step: Step) -> dict[str, Figure]:
+    settings = page.settings(LessonSettings)
     if 0 < step.sketch <= len(scene.names):
-        return {SIDE_A: sketch_pad(scene, step.sketch - 1, page.view.sketch, bool(page.view.feedback))}
+        return {SIDE_A: sketch_pad(scene, step.sketch - 1, settings.sketch, bool(settings.feedback))}
     if not step.compare or len(scene.names) != 2 or scene.dynamics.discrete:
         return {}
     if step.compare == "euler":
-        name = f"Euler, step {rounded(page.view.euler_step)}"
-        return {SIDE_A: against_truth(scene, name, *euler(page.scenario, page.view.euler_step))}
+        name = f"Euler, step {rounded(settings.euler_step)}"
+        return {SIDE_A: against_truth(scene, name, *euler(page.scenario, settings.euler_step))}
     return {SIDE_A: against_truth(scene, "tolerance 0.001", *loose(page.scenario))}
 
 
@@ -113,14 +139,15 @@ def side(scene: Scene, page: Page, moving: bool) -> Side:
 
 def _remarks(page: Page, step: Step) -> Markup:
     """The verdict, and a warning wherever the words are about other values than those on show."""
-    feedback = page.view.feedback
+    settings = page.settings(LessonSettings)
+    feedback = settings.feedback
     if not feedback:
         if step.goal or _checksum(page.scenario, USUAL_STEP) == _checksum(step.opening(), USUAL_STEP):
             return Markup()
         return paragraphs(["The question is about the step's own values. Reset brings them back."], "warning")
     verdict = tag("p", feedback.words, class_="verdict right" if feedback.right else "verdict")
     parts = [verdict, paragraphs(filter(None, feedback.explanation.split("\n")))]
-    if feedback.about != _checksum(page.scenario, page.view.euler_step):
+    if feedback.about != _checksum(page.scenario, settings.euler_step):
         if not feedback.explanation:
             return Markup()
         parts[0] = paragraphs(["You have changed the values since. Before that:"], "aside")
@@ -128,10 +155,11 @@ def _remarks(page: Page, step: Step) -> Markup:
 
 
 def _question(page: Page, step: Step) -> list[Component]:
-    if page.view.feedback and not step.goal:
+    settings = page.settings(LessonSettings)
+    if settings.feedback and not step.goal:
         return [
             html.Div(
-                button("Try again", **triggers(open_step, [page.view.lesson, page.view.step])),
+                button("Try again", **triggers(open_step, [settings.lesson, settings.step])),
                 className="actions",
             )
         ]
@@ -157,7 +185,8 @@ def _question(page: Page, step: Step) -> list[Component]:
 
 
 def controls(page: Page, scene: Scene) -> list[Component]:
-    lessons, view = library().lessons, page.view
+    settings = page.settings(LessonSettings)
+    lessons = library().lessons
     if not (current := _current(page)):
         listed = [
             html.Button(lesson.title, className="choice", **triggers(open_step, [key, 1]))
@@ -168,17 +197,19 @@ def controls(page: Page, scene: Scene) -> list[Component]:
     titles = [{"value": key, "label": other.title} for key, other in lessons.items()]
     arrows = [
         button(
-            text, disabled=not 1 <= number <= len(lesson.steps), **triggers(open_step, [view.lesson, number])
+            text,
+            disabled=not 1 <= number <= len(lesson.steps),
+            **triggers(open_step, [settings.lesson, number]),
         )
-        for text, number in (("Back", view.step - 1), ("Next", view.step + 1))
+        for text, number in (("Back", settings.step - 1), ("Next", settings.step + 1))
     ]
     step_size = slider(
-        "view.euler_step", view.euler_step, (0.005, 0.2), ["Euler's step"], "Euler's step", adapt=False
+        "view.euler_step", settings.euler_step, (0.005, 0.2), ["Euler's step"], "Euler's step", adapt=False
     )
     return [
-        select("view.lesson", view.lesson, titles, "Lesson"),
+        select("view.lesson", settings.lesson, titles, "Lesson"),
         html.Div(
-            [html.H2(f"{view.step} of {len(lesson.steps)}: {step.title}", className="grow"), *arrows],
+            [html.H2(f"{settings.step} of {len(lesson.steps)}: {step.title}", className="grow"), *arrows],
             className="beside",
         ),
         *(html.P(text) for text in step.text.split("\n") if text),
@@ -189,4 +220,16 @@ def controls(page: Page, scene: Scene) -> list[Component]:
 
 
 def makeup(page: Page, scene: Scene) -> object:
-    return page.view.lesson, page.view.step, bool(page.view.feedback)
+    settings = page.settings(LessonSettings)
+    return settings.lesson, settings.step, bool(settings.feedback)
+
+
+PANEL = SideView(
+    tab="lessons",
+    caption="Lessons",
+    settings=LessonSettings,
+    side=side,
+    controls=controls,
+    makeup=makeup,
+    flags=lambda page: {"veiled": is_veiled(page)},
+)

@@ -8,6 +8,7 @@ from lvdash.scenario import limits
 from lvdash.scenario.errors import InputError
 from lvdash.ui.actions import changed
 from lvdash.ui.state import Page
+from lvdash.ui.views.data.settings import DataSettings
 
 OWN = "own"
 
@@ -40,10 +41,10 @@ def with_observations(page: Page, data: dict[str, Any]) -> Page:
 
 def carried_over(old: Page, new: Page) -> Page:
     """A visitor's own data are never dropped. Built-in ones follow only within the Data view."""
-    data = old.scenario.to_dict().get("data")
-    if not data or (new.view.share and built_in_key(data)):
+    data, share = old.scenario.to_dict().get("data"), new.settings(DataSettings).share
+    if not data or (share and built_in_key(data)):
         return new
-    if old.view.tab == "data" and not new.view.share:
+    if old.view.tab == "data" and not share:
         return with_observations(new, data)
     return new if built_in_key(data) else changed(new, data=data)
 

@@ -22,11 +22,13 @@ from lvdash.solvers.budget import RUN_WORK, Budget
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
 from lvdash.ui.job import Job
+from lvdash.ui.panel import Side, SideView
 from lvdash.ui.panels.pickers import preset_page
-from lvdash.ui.side import Side
 from lvdash.ui.solving import quick_fate
-from lvdash.ui.state import FitRequest, Page
-from lvdash.ui.views.data.observed import with_observations
+from lvdash.ui.state import Page
+from lvdash.ui.views.data import upload  # noqa: F401 - declares its actions
+from lvdash.ui.views.data.observed import OWN, link_setting, with_observations
+from lvdash.ui.views.data.settings import DataSettings, FitRequest
 from lvdash.ui.widgets import attributes, button, command, labelled, select
 
 _INTRODUCTION = (
@@ -37,7 +39,9 @@ _INTRODUCTION = (
 
 
 def _source(page: Page) -> str:
-    return "adriatic" if page.view.share else built_in_key(page.scenario.to_dict().get("data"))
+    return (
+        "adriatic" if page.settings(DataSettings).share else built_in_key(page.scenario.to_dict().get("data"))
+    )
 
 
 @action("everything")
@@ -64,7 +68,9 @@ def _checksum(page: Page) -> int:
     data = page.scenario.data
     series = [one for one in data.series[: len(page.scenario.initial)] if one] if data else []
     return zlib.crc32(
-        json.dumps([page.view.loss, data and data.times, sorted(str(one.values) for one in series)]).encode()
+        json.dumps(
+            [page.settings(DataSettings).loss, data and data.times, sorted(str(one.values) for one in series)]
+        ).encode()
     )
 
 
@@ -72,7 +78,7 @@ def _checksum(page: Page) -> int:
 def start_fit(page: Page, value: None) -> Page:
     """The request is kept as it is now, so that sliders can move while the fit runs."""
     fields = page.scenario.first_run_fields()
-    fixed = [path for path in page.view.fixed if path in fittable(page.scenario)]
+    fixed = [path for path in page.settings(DataSettings).fixed if path in fittable(page.scenario)]
     return page.with_view(fit=FitRequest(scenario=fields, fixed=fixed, checksum=_checksum(page)))
 
 
@@ -96,7 +102,8 @@ def apply_fit(page: Page, value: dict[str, Any]) -> Page:
 
 
 def _job(page: Page) -> Job | None:
-    asked, fields = page.view.fit, page.scenario.to_dict()
+    settings = page.settings(DataSettings)
+    asked, fields = settings.fit, page.scenario.to_dict()
     if not asked or asked.checksum != _checksum(page):
         return None
     same = all(asked.scenario.get(name) == fields.get(name) for name in ("model", "equations"))
@@ -106,7 +113,7 @@ def _job(page: Page) -> Job | None:
     return Job(
         kind="fit",
         scenario=scenario,
-        loss=page.view.loss,
+        loss=settings.loss,
         fixed=asked.fixed,
         checksum=asked.checksum,
         look=page.view.look,
@@ -121,19 +128,20 @@ def _share(scene: Scene) -> Side:
 
 
 def side(scene: Scene, page: Page, moving: bool) -> Side:
-    if page.view.share:
+    settings = page.settings(DataSettings)
+    if settings.share:
         return _share(scene)
     if not page.scenario.data:
         return Side(paragraphs(_INTRODUCTION))
     try:
-        target = Target.of(page.scenario, page.view.loss)
+        target = Target.of(page.scenario, settings.loss)
     except InputError as error:
         return Side(paragraphs([str(error)], "warning"))
     residuals, checksum = (
         misfit(page.scenario, target, Budget(RUN_WORK / (12 if moving else 3))),
         _checksum(page),
     )
-    earlier = {(entry.model, entry.free): entry.aic for entry in page.view.fits if entry.checksum == checksum}
+    earlier = {(entry.model, entry.free): entry.aic for entry in settings.fits if entry.checksum == checksum}
     markup: Markup = misfit_line(page.scenario, target, residuals) + comparison(
         [(*key, aic) for key, aic in earlier.items()]
     )
@@ -150,7 +158,8 @@ def side(scene: Scene, page: Page, moving: bool) -> Side:
 
 
 def controls(page: Page, scene: Scene) -> list[Component]:
-    source, data, view = _source(page), page.scenario.data, page.view
+    settings = page.settings(DataSettings)
+    source, data = _source(page), page.scenario.data
     series = [{"value": key, "label": dataset.name} for key, dataset in DATASETS.items()]
     parts: list[Component] = [
         html.Div(
@@ -172,11 +181,11 @@ def controls(page: Page, scene: Scene) -> list[Component]:
     ]
     if source:
         parts.append(html.P(f"{DATASETS[source].caveat} Source: {DATASETS[source].credit}", className="aside"))
-    if data and not view.share and not page.scenario.declaration.discrete:
+    if data and not settings.share and not page.scenario.declaration.discrete:
         labels = fittable(page.scenario)
         held = dmc.MultiSelect(
             id=ids.control("select", "view.fixed"),
-            value=[path for path in view.fixed if path in labels],
+            value=[path for path in settings.fixed if path in labels],
             data=[{"value": path, "label": text} for path, text in labels.items()],
             placeholder="Choose any; the rest are fitted",
             size="xs",
@@ -185,7 +194,7 @@ def controls(page: Page, scene: Scene) -> list[Component]:
         losses = [{"value": name, "label": text} for name, text in LOSS_NAMES.items()]
         row = [
             labelled("Hold fixed", held),
-            labelled("Minimise", select("view.loss", view.loss, losses, "Loss")),
+            labelled("Minimise", select("view.loss", settings.loss, losses, "Loss")),
             button("Fit", variant="filled", size="xs", **triggers(start_fit)),
         ]
         parts.append(html.Div(row, className="fit-row"))
@@ -193,4 +202,16 @@ def controls(page: Page, scene: Scene) -> list[Component]:
 
 
 def makeup(page: Page, scene: Scene) -> object:
-    return page.scenario.species, page.view.share
+    return page.scenario.species, page.settings(DataSettings).share
+
+
+PANEL = SideView(
+    tab="data",
+    caption="Data",
+    settings=DataSettings,
+    side=side,
+    controls=controls,
+    makeup=makeup,
+    link=link_setting,
+    flags=lambda page: {"own-data": link_setting(page) == {"data": OWN}},
+)

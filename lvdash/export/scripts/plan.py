@@ -189,13 +189,6 @@ def heading(scenario: Scenario, plan: Plan) -> list[str]:
     return [f"# {scenario.model}, exported from lvdash", *([f"# {key}"] if key else [])]
 
 
-def filled(lines: list[str], scenario: Scenario, plan: Plan) -> str:
-    """The lines as one text, with the number of species for COUNT and their symbols for HEADER."""
-    count = len(scenario.initial)
-    header = ",".join([*plan.rates][:count] or scenario.declaration.symbols)
-    return "\n".join(lines).replace("COUNT", str(count)).replace("HEADER", header)
-
-
 def starts(scenario: Scenario, plan: Plan) -> list[list[float]]:
     return [[start[i] for i in plan.sources or range(len(start))] for start in scenario.starts]
 

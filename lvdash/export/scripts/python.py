@@ -3,7 +3,8 @@
 import keyword
 
 from lvdash.equations.expression import FUNCTIONS
-from lvdash.export.scripts.plan import Language, Plan, doses, filled, heading, make_plan, numbers, starts
+from lvdash.export.scripts.plan import Language, Plan, doses, numbers
+from lvdash.export.scripts.program import Dialect, program
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Scenario
 
@@ -59,30 +60,6 @@ else:
     plt.show()"""
 
 
-def _rates(scenario: Scenario, plan: Plan) -> list[str]:
-    if plan.rates:
-        body = [
-            f"{', '.join(plan.rates)}{',' * (len(plan.rates) == 1)} = state",
-            *(f"{name} = {code}" for name, code in plan.helpers.items()),
-        ]
-        body += ["return [", *(f"    {code}," for code in plan.rates.values()), "]"]
-        values = [f"{name} = {exact(value)}" for name, value in plan.parameters.items()]
-    else:
-        rows = [f"    [{numbers(row)}]," for row in scenario.parameters["A"]]
-        values, growth = (
-            [f"r = np.array([{numbers(scenario.parameters['r'])}])", "A = np.array([", *rows, "])"],
-            "r + A @ state",
-        )
-        if scenario.harvest:
-            values, growth = [*values, f"h = np.array([{numbers(scenario.harvest)}])"], f"{growth} - h"
-        if seasons := scenario.seasons:
-            values += [f"mu = np.array([{numbers(seasons.amplitude)}])", f"nu = {exact(seasons.frequency)}"]
-            growth += " + mu * np.sin(nu * t)"
-        body = [f"return state * ({growth})"]
-    note = ["    # The next generation."] * scenario.declaration.discrete
-    return [*values, "", "", "def rates(t, state):", *note, *(f"    {line}" for line in body)]
-
-
 def _events(scenario: Scenario, plan: Plan) -> list[str]:
     lines = ["doses = []  # (time, shares kept, amounts taken)"]
     for first, every, kept, taken in doses(scenario, plan):
@@ -100,15 +77,35 @@ def _events(scenario: Scenario, plan: Plan) -> list[str]:
     return [*lines, f"threshold = {exact(scenario.extinction_threshold)}", *falls]
 
 
-def python_script(scenario: Scenario) -> str:
-    plan, discrete, end = make_plan(scenario, _PYTHON), scenario.declaration.discrete, exact(scenario.t_end)
+def _solving(scenario: Scenario, plan: Plan) -> list[str]:
     interrupted = scenario.doses or scenario.extinction_threshold
-    solving = [
-        f"starts = [{', '.join(f'[{numbers(start)}]' for start in starts(scenario, plan))}]",
-        f"times = np.arange({end} + 1)" if discrete else f"times = np.arange(1001) * {end} / 1000",
-        *(_events(scenario, plan) if interrupted else ()),
-        "", "", _MAP if discrete else _INTERRUPTED if interrupted else _SMOOTH, "", "", _OUTPUT,
-    ]  # fmt: skip
-    imports = ["import numpy as np", *["from scipy.integrate import solve_ivp"] * (not discrete), ""]
-    tail = filled(solving, scenario, plan)
-    return "\n".join([*heading(scenario, plan), *imports, *_rates(scenario, plan), "", "", tail, ""])
+    return [*_events(scenario, plan), "", _INTERRUPTED] if interrupted else [_SMOOTH]
+
+
+_DIALECT = Dialect(
+    language=_PYTHON,
+    imports=lambda discrete: [
+        "import numpy as np",
+        *["from scipy.integrate import solve_ivp"] * (not discrete),
+    ],
+    assign="=",
+    sequence="[{}]",
+    array="np.array([{}])",
+    nested="[{}]",
+    matrix="np.array([\n{},\n])",
+    times_matrix="@",
+    indent="    ",
+    rate_function="def rates(t, state):\n{}",
+    unpack=lambda names: [f"{', '.join(names)}{',' * (len(names) == 1)} = state"],
+    give_each="return [\n{},\n]",
+    give_array="return {}",
+    generations="np.arange({} + 1)",
+    times="np.arange(1001) * {} / 1000",
+    iterating=_MAP,
+    solving=_solving,
+    output=_OUTPUT,
+)
+
+
+def python_script(scenario: Scenario) -> str:
+    return program(scenario, _DIALECT)

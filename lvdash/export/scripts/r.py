@@ -4,13 +4,10 @@ from lvdash.export.scripts.plan import (
     Language,
     Plan,
     doses,
-    filled,
-    heading,
-    make_plan,
     numbers,
     refuse,
-    starts,
 )
+from lvdash.export.scripts.program import Dialect, program
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Scenario
 
@@ -49,29 +46,6 @@ write.csv(results, stdout(), row.names = FALSE, quote = FALSE)
 if (interactive()) matplot(results[results[, 1] == 1, 2], results[results[, 1] == 1, -(1:2)], type = "l", xlab = "t", ylab = "")"""
 
 
-def _rates(scenario: Scenario, plan: Plan) -> list[str]:
-    if plan.rates:
-        values = [f"{name} <- {exact(value)}" for name, value in plan.parameters.items()]
-        body = [f"{name} <- state[[{k}]]" for k, name in enumerate(plan.rates, 1)] + [
-            f"{name} <- {code}" for name, code in plan.helpers.items()
-        ]
-        body += ["list(c(", ",\n  ".join(f"  {code}" for code in plan.rates.values()), "))"]
-    else:
-        rows = ",\n".join(f"  c({numbers(row)})" for row in scenario.parameters["A"])
-        values, growth = (
-            [f"r <- c({numbers(scenario.parameters['r'])})", f"A <- rbind(\n{rows}\n)"],
-            "r + A %*% state",
-        )
-        if scenario.harvest:
-            values, growth = [*values, f"h <- c({numbers(scenario.harvest)})"], f"{growth} - h"
-        if seasons := scenario.seasons:
-            values += [f"mu <- c({numbers(seasons.amplitude)})", f"nu <- {exact(seasons.frequency)}"]
-            growth += " + mu * sin(nu * t)"
-        body = [f"list(as.vector(state * ({growth})))"]
-    note = ["  # The next generation."] * scenario.declaration.discrete
-    return [*values, "", "rates <- function(t, state, parms) {", *note, *(f"  {line}" for line in body), "}"]
-
-
 def _solving(scenario: Scenario, plan: Plan) -> list[str]:
     lines, times, options, first = [], "times", "rtol = 1e-11, atol = 1e-30, maxsteps = 1e6", "start"
     if scenario.doses:
@@ -106,26 +80,30 @@ def _solving(scenario: Scenario, plan: Plan) -> list[str]:
     return [*lines, "run <- function(start) {", f"  ode({first}, {times}, rates, NULL, {options})", "}"]
 
 
+_DIALECT = Dialect(
+    language=_R,
+    imports=lambda discrete: ["library(deSolve)"] * (not discrete),
+    assign="<-",
+    sequence="c({})",
+    array="c({})",
+    nested="list({})",
+    matrix="rbind(\n{}\n)",
+    times_matrix="%*%",
+    indent="  ",
+    rate_function="rates <- function(t, state, parms) {{\n{}\n}}",
+    unpack=lambda names: [f"{name} <- state[[{k}]]" for k, name in enumerate(names, 1)],
+    give_each="list(c(\n{}\n))",
+    give_array="list(as.vector({}))",
+    generations="0:{}",
+    times="signif(0:1000 * {} / 1000, 12)",
+    iterating=_MAP,
+    solving=_solving,
+    output=_OUTPUT,
+)
+
+
 def r_script(scenario: Scenario) -> str:
     refuse(
         _R, {"pulses together with an extinction threshold": scenario.doses and scenario.extinction_threshold}
     )
-    plan, discrete, end = make_plan(scenario, _R), scenario.declaration.discrete, exact(scenario.t_end)
-    solving = [
-        f"starts <- list({', '.join(f'c({numbers(start)})' for start in starts(scenario, plan))})",
-        f"times <- 0:{end}" if discrete else f"times <- signif(0:1000 * {end} / 1000, 12)",
-        *([_MAP] if discrete else _solving(scenario, plan)),
-        "", _OUTPUT,
-    ]  # fmt: skip
-    tail = filled(solving, scenario, plan)
-    return "\n".join(
-        [
-            *heading(scenario, plan),
-            *["library(deSolve)"] * (not discrete),
-            "",
-            *_rates(scenario, plan),
-            "",
-            tail,
-            "",
-        ]
-    )
+    return program(scenario, _DIALECT)

@@ -8,6 +8,7 @@ import numpy as np
 from lvdash.analysis.equilibria import Equilibria, find_equilibria
 from lvdash.analysis.fate import UNDETERMINED, Fate, find_fate
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveats, inherited, texts
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
 
@@ -18,6 +19,10 @@ ANALYSIS_WORK = 5_000_000
 class Analysis:
     equilibria: Equilibria
     fate: Fate
+
+    @property
+    def caveats(self) -> Caveats:
+        return inherited(self.equilibria.caveats, self.fate.caveats)
 
     def to_dict(self) -> dict[str, Any]:
         def listed(values: Array | None) -> list[float] | None:
@@ -44,7 +49,7 @@ class Analysis:
             },
             "lyapunov": fate.lyapunov,
             "lyapunov_error": fate.lyapunov_error,
-            "notes": self.equilibria.notes,
+            "notes": texts(self.caveats),
         }
 
 

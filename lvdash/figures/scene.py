@@ -12,6 +12,7 @@ from lvdash.figures.theme import Theme, label, theme_for
 from lvdash.figures.view import TIME_SERIES, View
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveats, inherited, those_that_apply
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.pulses import Schedule
@@ -29,6 +30,12 @@ class Scene:
     @property
     def scenario(self) -> Scenario:
         return self.trajectory.scenario
+
+    @property
+    def caveats(self) -> Caveats:
+        cut_short = any(curve.outcome is Outcome.BUDGET_SPENT for curve in self.pinned)
+        own = those_that_apply("stopped", {"A pinned run is too long to be drawn to its end.": cut_short})
+        return inherited(self.trajectory.caveats, own, self.equilibria.caveats)
 
     @property
     def ensemble(self) -> Ensemble | None:

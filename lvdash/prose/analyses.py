@@ -9,6 +9,7 @@ from lvdash.analysis.equilibria import Equilibrium
 from lvdash.analysis.fate import Fate
 from lvdash.prose.markup import join, paragraphs, table, tag
 from lvdash.prose.numbers import eigenvalues_text, fate_rows
+from lvdash.scenario.caveats import texts
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 
@@ -60,7 +61,11 @@ def fate_report(scenario: Scenario, fate: Fate) -> Markup:
         if scenario.is_noisy
         else _EVIDENCE[fate.kind]
     )
-    return paragraphs([evidence]) + table("The first orbit", (), fate_rows(scenario, fate))
+    return (
+        paragraphs([evidence])
+        + table("The first orbit", (), fate_rows(scenario, fate))
+        + paragraphs(texts(fate.caveats), "aside")
+    )
 
 
 def sweep_report(result: Sweep) -> Markup:
@@ -73,7 +78,7 @@ def sweep_report(result: Sweep) -> Markup:
         if rows
         else paragraphs(["No equilibrium changes its stability in this range."])
     )
-    return join([found, paragraphs(["Click the diagram to set the slider.", *result.notes], "aside")])
+    return join([found, paragraphs(["Click the diagram to set the slider.", *texts(result.caveats)], "aside")])
 
 
 def regimes_report(result: Regimes) -> Markup:
@@ -81,7 +86,7 @@ def regimes_report(result: Regimes) -> Markup:
     rows = [
         (outcome, f"{rounded(100 * share, 2)}%") for outcome, share in zip(result.outcomes, shares, strict=True)
     ]
-    return paragraphs(["Click the map to set both sliders.", *result.notes], "aside") + tag(
+    return paragraphs(["Click the map to set both sliders.", *texts(result.caveats)], "aside") + tag(
         "details",
         tag("summary", "Outcomes as a table"),
         table("Outcomes", ("Outcome", "Share of the map"), rows),

@@ -11,6 +11,7 @@ from lvdash.analysis.fit.result import Fit
 from lvdash.data.table import Table
 from lvdash.models.types import Array
 from lvdash.prose.markup import join, paragraphs, table, tag
+from lvdash.scenario.caveats import texts
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 
@@ -72,7 +73,7 @@ def fit_report(result: Fit) -> Markup:
     return join(
         [
             verdict,
-            paragraphs(result.warnings, "warning"),
+            paragraphs(texts(result.caveats), "warning"),
             apply,
             table("Estimates", ("Value", "Estimate", "95% interval"), rows),
         ]

@@ -21,11 +21,11 @@ def species_headings(scenario: Scenario) -> list[Markup]:
 
 
 def eigenvalues_text(eigenvalues: Spectrum, most: int = 4) -> str:
-    texts = []
+    parts = []
     for z in eigenvalues[eigenvalues.imag >= 0]:
         real = rounded(z.real, 4)
-        texts.append(f"{real if z.real else ''} ± {rounded(z.imag, 4)}i".strip() if z.imag else real)
-    return ", ".join(texts[:most]) + (", …" if len(texts) > most else "") or "none: no Jacobian here"
+        parts.append(f"{real if z.real else ''} ± {rounded(z.imag, 4)}i".strip() if z.imag else real)
+    return ", ".join(parts[:most]) + (", …" if len(parts) > most else "") or "none: no Jacobian here"
 
 
 def state_text(state: Array) -> str:
@@ -35,8 +35,9 @@ def state_text(state: Array) -> str:
 
 
 def equilibria_table(scenario: Scenario, equilibria: Equilibria) -> Markup:
+    """With the caveats that are about this list. The others belong beside the verdict."""
     points = equilibria.points
-    notes = equilibria.notes
+    notes = [caveat.text for caveat in equilibria.caveats if caveat.kind == "equilibria"]
     if scenario.declaration.discrete:
         notes.append("From generation to generation, an eigenvalue grows if its modulus is above 1.")
     if scenario.lags:
@@ -77,8 +78,8 @@ def fate_rows(scenario: Scenario, fate: Fate) -> list[tuple[str, str]]:
 
     def each(*columns: Array) -> str:
         values = (" to ".join(rounded(column[i], 4) for column in columns) for i in range(len(names)))
-        texts = [f"{name}: {value}" for name, value in zip(names, values, strict=True)]
-        return "; ".join(texts[:_MOST_SPECIES]) + ("; …" if len(texts) > _MOST_SPECIES else "")
+        parts = [f"{name}: {value}" for name, value in zip(names, values, strict=True)]
+        return "; ".join(parts[:_MOST_SPECIES]) + ("; …" if len(parts) > _MOST_SPECIES else "")
 
     rows = [("Long-run fate", fate.kind)]
     if fate.period is not None:

@@ -15,6 +15,7 @@ from lvdash.models.modified import Modified
 from lvdash.models.typed import typed_model
 from lvdash.models.types import Array
 from lvdash.scenario import limits
+from lvdash.scenario.caveats import Caveat, Caveats
 
 FORMAT_VERSION = 1
 
@@ -109,6 +110,12 @@ class Scenario(Part):
         if isinstance(model, CommunityModel):
             return model.sized(len(self.initial))
         return typed_model(self.equations, frozenset(self.parameters)) if self.equations else model
+
+    @property
+    def caveats(self) -> Caveats:
+        """Where typed equations could have been read another way."""
+        model = self.declaration
+        return tuple(Caveat("reading", text) for text in (model.equations.notes if model.text else ()))
 
     @property
     def starts(self) -> tuple[Numbers, ...]:

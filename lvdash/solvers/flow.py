@@ -7,6 +7,7 @@ import numpy as np
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.invariants import find_invariant
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveat
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
@@ -45,7 +46,7 @@ def solve_flow(
     drift = invariant.drift(Coordinates.around(dynamics, start > 0).logs(run.steps.z))
     if drift is not None and drift > MAX_DRIFT:
         note = f"The conserved quantity drifted by {rounded(drift, 2)}. Shorten the run for full accuracy."
-        run = replace(run, notes=(*run.notes, note))
+        run = replace(run, caveats=(*run.caveats, Caveat("accuracy", note)))
     return replace(run, drift=drift)
 
 
@@ -75,7 +76,7 @@ def _along(integrator: Integrator, times: Array, budget: Budget) -> Run:
 
     paths = [(coordinates, *leg.steps.filled(integrator.time / _FEWEST_STEPS)) for coordinates, leg in legs]
     smooth = (
-        len(legs) == 1 and not integrator.notes and not integrator.schedule.pulses and not integrator.delayed
+        len(legs) == 1 and not integrator.caveats and not integrator.schedule.pulses and not integrator.delayed
     )
     if smooth:
         (coordinates, path_times, states), steps = paths[0], legs[0][1].steps
@@ -86,4 +87,4 @@ def _along(integrator: Integrator, times: Array, budget: Budget) -> Run:
     path = np.concatenate(
         [[before], *(coordinates.logs(states) for coordinates, _, states in paths), [integrator.logs]]
     )
-    return Run(table, integrator.time, path_times, path, integrator.outcome, tuple(integrator.notes.values()))
+    return Run(table, integrator.time, path_times, path, integrator.outcome, integrator.caveats)

@@ -11,6 +11,7 @@ import numpy as np
 from lvdash.equations.compiling import FLOATS, Program, compile_nodes
 from lvdash.equations.parser import Equations
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveat
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.outcome import CEILING, Outcome
@@ -101,9 +102,11 @@ def logs_of(states: list[list[Any]]) -> Array:
 def solve_generations(scenario: Scenario, start: Array, budget: Budget) -> Run:
     stepper = Generations(scenario)
     states, outcome = stepper.run(start.tolist(), 0, int(scenario.t_end), budget)
-    notes = tuple(
-        f"The equations gave {scenario.species[i]} a negative value, which was taken as zero."
+    caveats = tuple(
+        Caveat(
+            "held", f"The equations gave {scenario.species[i]} a negative value, which was taken as zero.", i
+        )
         for i in sorted(stepper.clamped)
     )
     times = np.arange(len(states), dtype=float)
-    return Run(np.array(states, float), float(times[-1]), times, logs_of(states), outcome, notes)
+    return Run(np.array(states, float), float(times[-1]), times, logs_of(states), outcome, caveats)

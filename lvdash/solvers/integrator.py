@@ -11,6 +11,7 @@ import numpy as np
 
 from lvdash.models.dynamics import Coordinate
 from lvdash.models.types import Array, Kernel, Mask
+from lvdash.scenario.caveats import Caveat, Caveats, inherited
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
@@ -50,7 +51,7 @@ class Integrator:
         self.time, self.logs = 0.0, log(start)
         self.extra = self.delayed.initial if self.delayed else np.empty(0)
         self.outcome = Outcome.COMPLETE
-        self.notes: dict[int, str] = {}
+        self.caveats: Caveats = ()
         self._arrive()
 
     def _arrive(self) -> None:
@@ -71,10 +72,13 @@ class Integrator:
         for i in np.flatnonzero(species).tolist():
             name, when = self.scenario.species[i], rounded(self.time, 4)
             if at_threshold:
-                self.notes.setdefault(i, f"{name} fell to the extinction threshold at t = {when}.")
+                self._note(Caveat("extinct", f"{name} fell to the extinction threshold at t = {when}.", i))
             elif not self.dynamics.multiplicative[i]:
                 reason = "A population cannot be negative, so it stays at zero until its rate turns positive."
-                self.notes.setdefault(i, f"{name} reached zero at t = {when}. {reason}")
+                self._note(Caveat("held", f"{name} reached zero at t = {when}. {reason}", i))
+
+    def _note(self, caveat: Caveat) -> None:
+        self.caveats = inherited(self.caveats, [caveat])
 
     def coordinates(self, removal: Array | None = None) -> Coordinates:
         """A dose of a fixed amount has no factor x, so its species goes into plain coordinates."""

@@ -1,10 +1,11 @@
 """What a run produces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveat, Caveats, inherited, texts
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.lsoda.steps import Steps
@@ -44,7 +45,7 @@ class Run:
     path_logs: Array
     """Shape (m, n): ln x at those steps; minus infinity for zero."""
     outcome: Outcome
-    notes: tuple[str, ...] = ()
+    caveats: Caveats = ()
     drift: float | None = None
     """Of the conserved quantity, where there is one."""
     steps: Steps | None = None
@@ -53,6 +54,10 @@ class Run:
     """Set for a closed orbit, whose path and steps then cover one turn."""
     ensemble: Ensemble | None = None
     """Set under noise. The rows are then the median, and the path is the first run."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(texts(self.caveats))
 
 
 @dataclass(frozen=True)
@@ -68,17 +73,21 @@ class Trajectory:
         return all(run.outcome is Outcome.COMPLETE for run in self.runs)
 
     @property
-    def messages(self) -> list[str]:
+    def caveats(self) -> Caveats:
         """Why runs stopped early, and whatever else a reader of the numbers must know."""
         several = len(self.runs) > 1
-        model = self.scenario.declaration
-        return [*(model.equations.notes if model.text else ())] + [
-            f"Start {k + 1}: {text}" if several else text
+        own = (
+            replace(caveat, text=f"Start {k + 1}: {caveat.text}", start=k) if several else caveat
             for k, run in enumerate(self.runs)
-            for text in (*self._early_end(run), *run.notes)
-        ]
+            for caveat in (*self._early_end(run), *run.caveats)
+        )
+        return inherited(self.scenario.caveats, own)
 
-    def _early_end(self, run: Run) -> list[str]:
+    @property
+    def messages(self) -> list[str]:
+        return texts(self.caveats)
+
+    def _early_end(self, run: Run) -> list[Caveat]:
         if run.outcome is Outcome.COMPLETE:
             return []
         largest = self.scenario.species[int(run.path_logs[-1].argmax())]
@@ -90,4 +99,4 @@ class Trajectory:
             Outcome.BUDGET_SPENT: "following it exactly takes more work than one run may use (budget spent). "
             "Shorten the duration, lower the rates, or use fewer starts or noisy runs.",
         }[run.outcome]
-        return [f"The run stopped at t = {rounded(run.end, 6)}: {reason}"]
+        return [Caveat("stopped", f"The run stopped at t = {rounded(run.end, 6)}: {reason}")]

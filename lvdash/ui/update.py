@@ -79,7 +79,7 @@ def update(request: Request) -> dict[str, Any]:
         return {"figures": figures, "markup": markup}
 
     fate = quick_fate(scene)
-    markup |= summary.verdicts(scene, fate, final=False) | summary.warnings(scene)
+    markup |= summary.verdicts(scene, fate, final=False)
     markup |= _united(panel.markup(page) for panel in PANELS) | page.markup
     rebuilt = reach in ("controls", "everything")
     before, after = request.view.model_dump(), page.view.model_dump()

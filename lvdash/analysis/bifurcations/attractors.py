@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from lvdash.analysis.equilibria import find_equilibria
 from lvdash.analysis.fate import Fate, find_fate, forcing
 from lvdash.analysis.fate.window import follow
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveat, Caveats, those_that_apply
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.generations import Generations
@@ -31,7 +32,7 @@ class Attractors:
     visits: list[tuple[float, Array]]
     """Otherwise: late values, shape (k, n). Each column holds one species' own values."""
     meaning: str = ""
-    notes: list[str] = field(default_factory=list)
+    caveats: Caveats = ()
 
 
 def _generations(scenario: Scenario) -> Array:
@@ -79,7 +80,9 @@ def sample_attractors(family: Family, branches: list[Branch], progress: Callable
     forced = bool(forcing.forcing_periods(scenario))
     if scenario.is_noisy or dynamics.size > 12:
         reason = "under noise" if scenario.is_noisy else "for more than twelve species"
-        return Attractors([], [], notes=[f"Cycles and orbit diagrams are not computed {reason}."])
+        return Attractors(
+            [], [], caveats=(Caveat("search", f"Cycles and orbit diagrams are not computed {reason}."),)
+        )
     if dynamics.discrete or forced or dynamics.size > 2 or scenario.delays:
         count, visits = _MAP_SAMPLES if dynamics.discrete else _FLOW_SAMPLES // (1 + bool(scenario.delays)), []
         for position in (np.arange(count) + 0.5) / count:
@@ -95,10 +98,12 @@ def sample_attractors(family: Family, branches: list[Branch], progress: Callable
             if forcing.common_period(forcing.forcing_periods(scenario))
             else "peaks and troughs"
         )
-        notes = ["Where there are no dots, the orbit blew up or took too much work to follow."] * any(
-            not len(x) for _, x in visits
-        )
-        return Attractors([], visits, meaning, notes)
+        gaps = {
+            "Where there are no dots, the orbit blew up or took too much work to follow.": any(
+                not len(x) for _, x in visits
+            )
+        }
+        return Attractors([], visits, meaning, those_that_apply("search", gaps))
 
     # Cycles change fastest where they are born, so sample more closely beside each change of stability.
     births = [
@@ -122,9 +127,5 @@ def sample_attractors(family: Family, branches: list[Branch], progress: Callable
         if fate.period:
             cycles.append((family.value(position), fate))
         progress(position)
-    return Attractors(
-        cycles,
-        [],
-        notes=[f"At {undecided} of {len(positions)} values the orbit's fate is undetermined."]
-        * bool(undecided),
-    )
+    doubts = {f"At {undecided} of {len(positions)} values the orbit's fate is undetermined.": undecided}
+    return Attractors(cycles, [], caveats=those_that_apply("search", doubts))

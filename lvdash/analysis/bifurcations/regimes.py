@@ -13,6 +13,7 @@ from lvdash.analysis.equilibria.roots import find_roots
 from lvdash.analysis.equilibria.stability import spectrum
 from lvdash.analysis.fate import find_fate, forcing
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveats, inherited, those_that_apply
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
@@ -35,7 +36,7 @@ class Regimes:
     codes: NDArray[np.intp]
     """Shape (len(values[1]), len(values[0])): indices into `outcomes`."""
     outcomes: list[str]
-    notes: list[str]
+    caveats: Caveats
 
 
 def _who(scenario: Scenario, state: Array) -> str:
@@ -143,10 +144,10 @@ def regime_map(
         return result
 
     outcomes, codes = np.unique(label_grid(size, label, progress), return_inverse=True)
-    notes = [
-        "Each cell shows the fate of the first start."
-        if by_orbit
-        else "Each cell shows its stable equilibria; where there are none, the fate of the first start."
-    ]
-    notes += ["The work allowed ran out, so part of the map is undetermined."] * (budget.left < _CELL_WORK)
-    return Regimes(parameters, (across, up), codes.reshape(size, size), outcomes.tolist(), notes)
+    own = {
+        "Each cell shows the fate of the first start.": by_orbit,
+        "Each cell shows its stable equilibria; where there are none, the fate of the first start.": not by_orbit,
+        "The work allowed ran out, so part of the map is undetermined.": budget.left < _CELL_WORK,
+    }
+    caveats = inherited(scenario.caveats, those_that_apply("search", own))
+    return Regimes(parameters, (across, up), codes.reshape(size, size), outcomes.tolist(), caveats)

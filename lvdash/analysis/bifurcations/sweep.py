@@ -11,9 +11,10 @@ import numpy as np
 from lvdash.analysis.bifurcations.attractors import Attractors, sample_attractors
 from lvdash.analysis.bifurcations.continuation import Bifurcation, Branch, Family, Point, Tracer
 from lvdash.analysis.bifurcations.parameters import ControlParameter
-from lvdash.analysis.equilibria import caveat_of
+from lvdash.analysis.equilibria import standing_caveats
 from lvdash.analysis.equilibria.roots import find_roots
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveats, inherited, texts, those_that_apply
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 
@@ -32,7 +33,7 @@ class Sweep:
     branches: list[Branch]
     bifurcations: list[Bifurcation]
     attractors: Attractors
-    notes: list[str]
+    caveats: Caveats
 
     def to_dict(self) -> dict[str, Any]:
         attractors = self.attractors
@@ -62,7 +63,7 @@ class Sweep:
             "orbit_diagram": [
                 {"value": value, "points": points.tolist()} for value, points in attractors.visits
             ],
-            "notes": self.notes,
+            "notes": texts(self.caveats),
         }
 
 
@@ -93,7 +94,7 @@ def _trace(tracer: Tracer, first: Point) -> tuple[Branch, list[Bifurcation]]:
     return branch, found
 
 
-def _branches(family: Family, progress: Progress) -> tuple[list[Branch], list[Bifurcation], list[str]]:
+def _branches(family: Family, progress: Progress) -> tuple[list[Branch], list[Bifurcation], Caveats]:
     budget, seeds, complete = Budget(_BRANCH_WORK), [], True
     for position in _SEEDS:
         scenario, dynamics = family.at(position)
@@ -102,7 +103,7 @@ def _branches(family: Family, progress: Progress) -> tuple[list[Branch], list[Bi
             seeds += [(position, state) for state in roots.states]
             complete &= roots.complete
     if not seeds:
-        return [], [], []
+        return [], [], ()
     states = np.array([state for _, state in seeds])
     scale = np.array([np.median(column[column > 0]) if column.any() else 1.0 for column in states.T])
     seeds.sort(key=lambda seed: -np.count_nonzero(seed[1]))
@@ -130,7 +131,7 @@ def _branches(family: Family, progress: Progress) -> tuple[list[Branch], list[Bi
         "There are too many branches to follow them all, so bifurcations may be missing.": not complete,
         "Some equilibria are not isolated, and have no branch to follow.": stuck,
     }
-    return branches, found, [note for note, applies in notes.items() if applies]
+    return branches, found, those_that_apply("search", notes)
 
 
 def sweep(
@@ -142,7 +143,7 @@ def sweep(
 ) -> Sweep:
     low, high = parameter.checked_range(scenario, low, high)
     family = Family(scenario, parameter, low, high)
-    branches, found, notes = _branches(family, progress)
+    branches, found, doubts = _branches(family, progress)
     bifurcations: list[Bifurcation] = []
     for new in sorted(found, key=lambda bifurcation: bifurcation.value):
         same = 1e-8 * (abs(new.value) if family.logarithmic else high - low)
@@ -152,13 +153,5 @@ def sweep(
     attractors = Attractors([], [])
     with suppress(BudgetSpent):
         attractors = sample_attractors(family, branches, lambda share: progress(0.4 + 0.6 * share))
-    caveat = caveat_of(family.at(0.5)[0])
-    return Sweep(
-        parameter,
-        low,
-        high,
-        branches,
-        bifurcations,
-        attractors,
-        [*([caveat] if caveat else []), *notes, *attractors.notes],
-    )
+    caveats = inherited(standing_caveats(family.at(0.5)[0]), doubts, attractors.caveats)
+    return Sweep(parameter, low, high, branches, bifurcations, attractors, caveats)

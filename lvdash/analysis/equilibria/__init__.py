@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from lvdash.analysis.equilibria.roots import find_roots, is_isolated
 from lvdash.analysis.equilibria.stability import Equilibrium, classify
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveats, inherited, those_that_apply
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
 
-__all__ = ["Equilibria", "Equilibrium", "caveat_of", "find_equilibria"]
+__all__ = ["Equilibria", "Equilibrium", "find_equilibria", "standing_caveats"]
 
 
 @dataclass(frozen=True)
@@ -18,24 +19,14 @@ class Equilibria:
     continuum: bool = False
     """Whether there is a whole curve or surface of equilibria besides."""
     complete: bool = True
-    caveat: str = ""
-    """What they leave out of account."""
-
-    @property
-    def notes(self) -> list[str]:
-        notes = [self.caveat] if self.caveat else []
-        if self.continuum:
-            notes.append("There is a whole line (or more) of equilibria; only isolated ones are listed.")
-        if not self.complete:
-            notes.append("There are too many combinations of species to search: more equilibria may exist.")
-        return notes
+    caveats: Caveats = ()
 
 
 def find_equilibria(scenario: Scenario, hints: Array, budget: Budget) -> Equilibria:
     """`hints`, shape (k, n), are states of interest, such as the starts and ends of runs."""
     dynamics = scenario.dynamics(seasons=False)
     if not dynamics.autonomous:
-        return Equilibria(caveat=caveat_of(scenario))
+        return Equilibria(caveats=standing_caveats(scenario))
     roots = find_roots(dynamics, hints, budget.share(0.6))
     points: list[Equilibrium] = []
     continuum, complete = False, roots.complete
@@ -51,13 +42,22 @@ def find_equilibria(scenario: Scenario, hints: Array, budget: Budget) -> Equilib
             continuum = True
         else:
             points.append(point)
-    return Equilibria(tuple(points[::-1]), continuum, complete, caveat_of(scenario))
+    own = {
+        "There is a whole line (or more) of equilibria; only isolated ones are listed.": continuum,
+        "There are too many combinations of species to search: more equilibria may exist.": not complete,
+    }
+    caveats = inherited(standing_caveats(scenario), those_that_apply("equilibria", own))
+    return Equilibria(tuple(points[::-1]), continuum, complete, caveats)
 
 
-def caveat_of(scenario: Scenario) -> str:
+def standing_caveats(scenario: Scenario) -> Caveats:
+    """Those that hold for the scenario's equilibria before any is sought."""
     model = scenario.declaration
-    if model.text and model.equations.uses_time:
-        return "The equations depend on time, so they have no fixed equilibria."
+    timed = model.text and model.equations.uses_time
     left_out = {"seasons": scenario.is_seasonal, "pulses": scenario.doses, "noise": scenario.is_noisy}
     names = [name for name, active in left_out.items() if active]
-    return f"These are the equilibria without {' or '.join(names)}." if names else ""
+    own = {
+        "The equations depend on time, so they have no fixed equilibria.": timed,
+        f"These are the equilibria without {' or '.join(names)}.": names and not timed,
+    }
+    return inherited(scenario.caveats, those_that_apply("equilibria", own))

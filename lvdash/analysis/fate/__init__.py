@@ -3,12 +3,15 @@
 Every verdict needs its own evidence. Without any, the answer is "undetermined".
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from lvdash.analysis.equilibria import Equilibria
 from lvdash.analysis.fate.flows import fate_of_flow
 from lvdash.analysis.fate.maps import fate_of_map
 from lvdash.analysis.fate.verdict import UNDETERMINED, Fate
+from lvdash.scenario.caveats import inherited
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.trajectory import Run
@@ -20,6 +23,13 @@ def find_fate(
     scenario: Scenario, equilibria: Equilibria, budget: Budget, run: Run | None = None, tolerance: float = 1e-11
 ) -> Fate:
     """A `run` from the scenario's first start saves work."""
+    fate = _decided(scenario, equilibria, budget, run, tolerance)
+    return replace(fate, caveats=inherited(equilibria.caveats, fate.caveats))
+
+
+def _decided(
+    scenario: Scenario, equilibria: Equilibria, budget: Budget, run: Run | None, tolerance: float
+) -> Fate:
     if scenario.is_noisy:
         return UNDETERMINED
     try:

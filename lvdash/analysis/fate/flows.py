@@ -78,7 +78,7 @@ class _Follower:
                 else np.where(np.isfinite(integrator.logs), integrator.start, 0.0)
             )
             if not (scenario.doses and scenario.lags) and at_rest(self.dynamics, x[None], 1e-13)[0]:
-                return resting(x, "" if scenario.doses or integrator.notes else "at rest")
+                return resting(x, "" if scenario.doses or integrator.caveats else "at rest")
             if not (scenario.lags or integrator.threshold) and (
                 fate := rest.by_volterra(self.dynamics, self.equilibria, free)
             ):

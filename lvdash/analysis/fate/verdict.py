@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lvdash.models.types import Array
+from lvdash.scenario.caveats import Caveats
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Fate:
     seasons: int | None = None
     """How many periods of the forcing make one of the orbit."""
     section: Section | None = None
+    caveats: Caveats = ()
 
 
 UNDETERMINED = Fate("undetermined")

@@ -84,7 +84,7 @@ def follow(integrator: Integrator, end: float, budget: Budget, times: Array = NO
 def placed(integrator: Integrator, coordinates: Coordinates, state: Array) -> Integrator:
     """A copy of `integrator` at another state."""
     twin = copy.copy(integrator)
-    twin.logs, twin.extra, twin.notes = coordinates.logs(state), state[len(integrator.logs) :], {}
+    twin.logs, twin.extra, twin.caveats = coordinates.logs(state), state[len(integrator.logs) :], ()
     return twin
 
 

@@ -13,6 +13,7 @@ from lvdash.analysis.fit.search import Search
 from lvdash.analysis.fit.unknowns import Unknowns
 from lvdash.models.types import Array
 from lvdash.scenario import limits
+from lvdash.scenario.caveats import Caveats, inherited, texts, those_that_apply
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import RUN_WORK, Budget
@@ -60,7 +61,7 @@ class Fit:
         return "poor" if least < _POOR else "good" if least > _GOOD else "fair"
 
     @property
-    def warnings(self) -> list[str]:
+    def caveats(self) -> Caveats:
         names, columns = self.scenario.species, [column[~np.isnan(column)] for column in self.residuals.T]
         weak = [
             f"{max(share, 0):.0%} of the variation in {name}"
@@ -81,7 +82,7 @@ class Fit:
             "No second search led to this same fit, so a better one may exist.": not self.confirmed,
             "The model's noise is left out of the fit.": self.scenario.is_noisy,
         }
-        return [text for text, applies in warnings.items() if applies]
+        return inherited(self.scenario.caveats, those_that_apply("fit", warnings))
 
     def to_dict(self) -> dict[str, Any]:
         names = [estimate.path.removeprefix("parameters.") for estimate in self.estimates]
@@ -100,7 +101,7 @@ class Fit:
             "aic": self.aic,
             "r_squared": self.explained,
             "quality": self.quality,
-            "warnings": self.warnings,
+            "warnings": texts(self.caveats),
         }
 
 

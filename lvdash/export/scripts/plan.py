@@ -141,7 +141,7 @@ def make_plan(scenario: Scenario, language: Language) -> Plan:
     floored = (
         plain
         and not scenario.is_noisy
-        and any("zero" in note for run in simulate(scenario, 2).runs for note in run.notes)
+        and any(caveat.kind == "held" for caveat in simulate(scenario, 2).caveats)
     )
     refuse(
         language,

@@ -9,7 +9,7 @@ from lvdash.figures.scene import Scene
 from lvdash.prose.markup import paragraphs
 from lvdash.prose.numbers import equilibria_table, orbit_table
 from lvdash.prose.sentence import noisy_sentence, sentence
-from lvdash.solvers.outcome import Outcome
+from lvdash.scenario.caveats import Caveats, inherited, texts
 from lvdash.ui import ids
 from lvdash.ui.widgets import attributes, region
 
@@ -29,13 +29,17 @@ def tables() -> Component:
     )
 
 
-def warnings(scene: Scene) -> dict[str, Markup]:
-    messages = scene.trajectory.messages
-    if any(curve.outcome is Outcome.BUDGET_SPENT for curve in scene.pinned):
-        messages.append("A pinned run is too long to be drawn to its end.")
+def warnings(scene: Scene, fate: Fate) -> Caveats:
+    """Every caveat of what is on show, but those that stand under the table of equilibria."""
+    everything = inherited(scene.caveats, fate.caveats)
+    return tuple(caveat for caveat in everything if caveat.kind != "equilibria")
+
+
+def _warning_markup(caveats: Caveats) -> Markup:
+    messages = texts(caveats)
     if len(messages) > _MOST_WARNINGS:
         messages = [*messages[: _MOST_WARNINGS - 1], f"{len(messages) - _MOST_WARNINGS + 1} more such notes."]
-    return {ids.WARNINGS: paragraphs(messages, "warning")}
+    return paragraphs(messages, "warning")
 
 
 def is_open(scene: Scene, fate: Fate) -> bool:
@@ -51,6 +55,7 @@ def verdicts(scene: Scene, fate: Fate, final: bool) -> dict[str, Markup]:
     waiting = is_open(scene, fate) and not final
     return {
         ids.SENTENCE: escape("Following the orbit further…" if waiting else headline_text(scene, fate)),
+        ids.WARNINGS: _warning_markup(warnings(scene, fate)),
         ids.EQUILIBRIA: equilibria_table(scene.scenario, scene.equilibria),
         ids.ORBIT: Markup() if waiting else orbit_table(scene.scenario, scene.trajectory.runs[0], fate),
     }

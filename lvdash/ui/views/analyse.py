@@ -14,6 +14,7 @@ from lvdash.figures.view import IN_LINK, LASTING, SIDE_A, SIDE_B
 from lvdash.prose.analyses import linearisation_report
 from lvdash.prose.markup import paragraphs
 from lvdash.prose.numbers import state_text
+from lvdash.scenario.caveats import texts
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.numbers import read_number
 from lvdash.scenario.schema import Scenario
@@ -149,7 +150,7 @@ def _chosen_point(scene: Scene, page: Page) -> int:
 
 
 def _linearisation(scene: Scene, page: Page) -> Side:
-    notes = paragraphs(scene.equilibria.notes, "aside")
+    notes = paragraphs(texts(scene.equilibria.caveats), "aside")
     if not scene.equilibria.points:
         return Side(paragraphs(["There is no isolated equilibrium to linearise at."]) + notes)
     point = scene.equilibria.points[_chosen_point(scene, page)]
@@ -181,10 +182,10 @@ def _geometry(scene: Scene, moving: bool) -> Side:
         "Orbits run along the level curves of the conserved quantity H.": found.levels,
         "The extinction threshold is left out here.": scenario.extinction_threshold,
     }
-    texts = [text for text, applies in facts.items() if applies] or [
+    remarks = [text for text, applies in facts.items() if applies] or [
         "No separatrix divides this part of the plane, and no conserved quantity is known."
     ]
-    return Side(paragraphs([" ".join(texts)]), dict(figures.items()), csv="geometry")
+    return Side(paragraphs([" ".join(remarks)]), dict(figures.items()), csv="geometry")
 
 
 def side(scene: Scene, page: Page, moving: bool) -> Side:

@@ -53,7 +53,7 @@ def test_hare_and_lynx_give_the_published_fit():
 def test_isle_royale_is_called_poor():
     result = fit(lvdash.load(CLASSIC | {"data": built_in_observations("isle-royale")}))
     assert result.quality == "poor"
-    assert "poor" in result.warnings[0]
+    assert "poor" in result.to_dict()["warnings"][0]
 
 
 @pytest.mark.parametrize(("time_unit", "units"), [(1, [1, 1]), (86400, [1e9, 1e-3]), (1e-4, [1e-8, 1e-8])])
@@ -110,7 +110,7 @@ def test_fixed_values_stay_and_zeros_are_accounted_for():
         ["alpha", "initial"],
     )
     assert values_of(result) == pytest.approx(TRUTH[1:4], rel=1e-5)
-    assert "1 left out" in " ".join(result.warnings)
+    assert "1 left out" in " ".join(result.to_dict()["warnings"])
 
 
 @pytest.mark.parametrize(

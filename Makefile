@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# npm and tsc run on the Node that pip installs for the tests.
+WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
+
 .PHONY: run test bench lint system-packages
 
 run: .venv/run-ready
@@ -12,11 +15,13 @@ test: lint system-packages
 bench: .venv/test-ready system-packages
 	$(BIN)/python -m benchmarks $(ARGS)
 
-lint: .venv/test-ready
+lint: .venv/test-ready node_modules/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/biome ci --error-on-warnings
+	$(WITH_NODE) node_modules/.bin/tsc --checkJs
 
 system-packages:
 	@sh .ci/system-packages chromium:chromium,chromium-browser,google-chrome chromium-driver:chromedriver \
@@ -29,4 +34,8 @@ system-packages:
 
 .venv/test-ready: .venv/run-ready
 	$(BIN)/pip install --quiet -r requirements.txt -e '.[dev]'
+	touch $@
+
+node_modules/ready: package.json .venv/test-ready
+	$(WITH_NODE) npm install --no-package-lock --no-audit --no-fund --ignore-scripts
 	touch $@

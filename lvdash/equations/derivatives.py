@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from lvdash.equations.expression import (
+    COMPARISONS,
     ONE,
     TWO,
     ZERO,
@@ -36,14 +37,21 @@ _SLOPES: dict[str, Callable[[Node, Node], Node]] = {
 }
 
 
+_LEVEL = {"step", "sign", "floor", "and", "or", *COMPARISONS}
+"""Constant between their jumps."""
+
+
 def differentiator(name: str) -> Callable[[Node], Node]:
-    """A function that gives derivatives with respect to `name`."""
+    """A function that gives derivatives with respect to `name`, away from any jump. Trees must have no delays."""
 
     def chain(node: Node, slopes: list[Node]) -> Node:
         if not slopes:
             return ONE if node.name == name else ZERO
-        if all(equals(slope, 0) for slope in slopes):
+        if node.op in _LEVEL or all(equals(slope, 0) for slope in slopes):
             return ZERO
+        if node.op == "if":
+            level = equals(slopes[1], 0) and equals(slopes[2], 0)
+            return ZERO if level else apply("if", node.args[0], slopes[1], slopes[2])
         if len(slopes) == 1:
             return mul(_SLOPES[node.op](node.args[0], node), slopes[0])
         (u, v), (du, dv) = node.args, slopes
@@ -56,6 +64,8 @@ def differentiator(name: str) -> Callable[[Node], Node]:
                 return add(mul(du, v), mul(u, dv))
             case "div":
                 return div(sub(du, mul(node, dv)), v)
+            case "mod":
+                return sub(du, mul(dv, apply("floor", div(u, v))))
             case "pow":
                 return add(mul(mul(v, lower_power(u, v)), du), mul(mul(node, apply("ln", u)), dv))
         spread = mul(apply("sign", sub(u, v)), sub(du, dv))

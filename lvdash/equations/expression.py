@@ -4,7 +4,8 @@ Nothing is evaluated or expanded here, and shared branches are visited once, so 
 takes time in proportion to the text. That bound is why a visitor's equations do not go to SymPy.
 """
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -16,13 +17,24 @@ FUNCTIONS = {
     ),
     "min": 2,
     "max": 2,
+    **{"step": 1, "sign": 1, "floor": 1, "mod": 2, "pow": 2, "if": 3},
 }
 """The functions that equations may use, with their numbers of arguments."""
+
+COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
+"""Each is 1 where it holds and 0 elsewhere, as are `and` and `or`. Any value but 0 counts as true."""
+
+TIME = "t"
+CONSTANTS = {"π": math.pi, "pi": math.pi}
+"""Names that are these numbers unless the scenario gives them a value."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Node:
-    """`op` is number, name, add, sub, mul, div, pow, neg or the name of a function."""
+    """`op` is number, name, add, sub, mul, div, pow, neg, a comparison, and, or, or a function's name.
+
+    Two more have a `name`: `call` is the writer's own function, and `past` is that species, args[0] ago.
+    """
 
     op: str
     args: tuple["Node", ...] = ()
@@ -39,8 +51,14 @@ def symbol(name: str) -> Node:
     return Node("name", name=name)
 
 
-def apply(op: str, *args: Node) -> Node:
-    return Node(op, args, depth=1 + max(arg.depth for arg in args))
+def apply(op: str, *args: Node, name: str = "") -> Node:
+    return Node(op, args, name=name, depth=1 + max(arg.depth for arg in args))
+
+
+def with_args(node: Node, args: list[Node]) -> Node:
+    """The same operation on other arguments; the very same node if they are its own."""
+    same = all(new is old for new, old in zip(args, node.args, strict=True))
+    return node if same else apply(node.op, *args, name=node.name)
 
 
 ZERO, ONE, TWO = number(0), number(1), number(2)
@@ -95,17 +113,39 @@ def names(node: Node) -> list[str]:
     """The names in `node`, in reading order."""
 
     def gather(node: Node, parts: list[list[str]]) -> list[str]:
-        found = [node.name] if node.op == "name" else [name for part in parts for name in part]
+        found = [node.name] * bool(node.name) + [name for part in parts for name in part]
         return list(dict.fromkeys(found))
 
     return folder(gather)(node)
 
 
-def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
-    def rebuild(node: Node, args: list[Node]) -> Node:
-        return apply(node.op, *args) if args else replacements.get(node.name, node)
+def branches(trees: Iterable[Node]) -> list[Node]:
+    """Every node once, each after its arguments."""
+    found: list[Node] = []
+    visit = folder(lambda node, _: found.append(node))
+    for tree in trees:
+        visit(tree)
+    return found
 
-    return folder(rebuild)(node)
+
+def dependence(variables: Collection[str]) -> Callable[[Node], bool]:
+    """A function that tells whether a tree has any of these names."""
+    return folder(lambda node, parts: node.name in variables or any(parts))
+
+
+def rewriter(rewrite: Callable[[Node], Node]) -> Callable[[Node], Node]:
+    """A function that rewrites trees from the leaves up. `rewrite` sees each node with its new arguments."""
+    return folder(lambda node, args: rewrite(with_args(node, args)))
+
+
+def sharer() -> Callable[[Node], Node]:
+    """A function that makes equal branches one node, in all the trees that it is given."""
+    shared: dict[object, Node] = {}
+    return rewriter(lambda node: shared.setdefault((node.op, node.value, node.name, node.args), node))
+
+
+def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
+    return rewriter(lambda node: replacements.get(node.name, node) if node.op == "name" else node)(node)
 
 
 def factor_out(node: Node, name: str) -> Node | None:
@@ -131,6 +171,8 @@ def factor_out(node: Node, name: str) -> Node | None:
                 return div(a, node.args[1])
             case "pow", [Node() as a, _] if node.args[1].op == "number" and node.args[1].value >= 1:
                 return mul(a, lower_power(*node.args))
+            case "if", [_, Node() as a, Node() as b]:
+                return apply("if", node.args[0], a, b)
         return None
 
     return folder(divide)(node)

@@ -15,15 +15,29 @@ GREEK = dict(
         strict=True,
     )
 )
-FUNCTION_NAMES = {name: name for name in FUNCTIONS} | {"log": "ln", "arctan": "atan", "√": "sqrt"}
+_SYNONYMS = {"log": "ln", "arctan": "atan", "√": "sqrt", "heav": "step", "heaviside": "step", "ifelse": "if"}
+FUNCTION_NAMES = {name: name for name in FUNCTIONS} | _SYNONYMS
+_EVERYDAY_WORDS = {"step", "heav", "heaviside", "sign", "floor", "mod", "pow", "if", "ifelse"}
+"""These are functions only in front of a bracket. Elsewhere they are names like any other."""
 
 _SIGNS = str.maketrans("−–—·×∗⋅•∙÷′’[]", "---******/''()")
+_SPELLINGS = {
+    "**": "^", ".^": "^", ".*": "*", "./": "/", "{": "(", "}": ")", "≤": "<=", "≥": ">=", "≠": "!=", "~=": "!=",
+    "&": "and", "&&": "and", "|": "or", "||": "or",
+}  # fmt: skip
+_HINTS = {
+    "%": "For a remainder, write mod(a, b); for a percentage, divide by 100.",
+    ";": "Put each equation on a line of its own.",
+    "=": "To compare, write <, <=, > or >=.",
+    "|": "For a size, write abs(x).",
+}
+_COMPARING = re.compile(r"[<>≤≥≠]|[=!~]=")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _TOKEN = re.compile(
     r"(?P<space>\s+)|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"|(?P<power>⁻?[{_SUPERSCRIPTS[:-1]}]+)"
     r"|(?P<word>[A-Za-zΑ-Ωα-ω](?:_\{[A-Za-z0-9]+\}|[A-Za-zΑ-Ωα-ω0-9_])*|√)"
-    r"|(?P<sign>\*\*|[-+*/^(),{}])"
+    r"|(?P<sign>\*\*|\.[*/^]|[<>=!~]=|&&|\|\||[-+*/^(),{}<>≤≥≠&|])"
 )
 _GREEK_PARTS = re.compile(r"[Α-Ωα-ω](?:_\w+|[0-9]*)|[^Α-Ωα-ω]+")
 _COEFFICIENT = rf"(?:{'|'.join(GREEK)}|[A-Za-z])[0-9]*"
@@ -39,7 +53,7 @@ class EquationError(ValueError):
 
 @dataclass(frozen=True)
 class Token:
-    kind: str  # number, name, function, end, or the sign itself
+    kind: str  # number, name, function, end, and, or, or the sign itself
     text: str
     place: int
 
@@ -72,7 +86,12 @@ def _as_product(word: str, factors: Collection[str]) -> list[str] | None:
 
 def split_word(word: str, variables: Collection[str], declared: Collection[str]) -> list[str]:
     """The names that `word` multiplies: `βN` and `bxy` are products, `decay` and `K_x` are not."""
-    if word in variables or word in declared or word in GREEK or word in FUNCTION_NAMES:
+    if (
+        word in variables
+        or word in declared
+        or word in GREEK
+        or word in FUNCTION_NAMES.keys() - _EVERYDAY_WORDS
+    ):
         return [word]
     if len(parts := _GREEK_PARTS.findall(word)) > 1:
         return [name for part in parts for name in split_word(part, variables, declared)]
@@ -87,14 +106,29 @@ def split_word(word: str, variables: Collection[str], declared: Collection[str])
     return [word]
 
 
+def _kind(word: str, after: str, comparing: bool, known: Collection[str]) -> str:
+    """Of a whole word, given the text after it. A name that has a value or a line stays a name."""
+    if word in known:
+        return "name"
+    if word in ("and", "or"):
+        return word if comparing else "name"
+    if word not in _EVERYDAY_WORDS:
+        return "function" if word in FUNCTION_NAMES else "name"
+    lacks_values = FUNCTIONS[FUNCTION_NAMES[word]] > 1 and "," not in after
+    is_product = lacks_values and _as_product(word, known)  # as if(1 - x) is, beside the parameters i and f
+    return "function" if after.lstrip().startswith("(") and not is_product else "name"
+
+
 def tokenize(
     text: str, start: int, line: int, variables: Collection[str], declared: Collection[str], notes: list[str]
 ) -> Iterator[Token]:
     """The tokens of `text` from `start`. Each reading that the writer may not intend joins `notes`."""
+    known, comparing = {*variables, *declared}, bool(_COMPARING.search(text, start))
     while start < len(text):
         match = _TOKEN.match(text, start)
-        if not match:
-            raise EquationError(f"“{text[start]}” has no meaning in an equation.", line, start + 1)
+        if not match or (text[start] == "|" and not comparing):
+            reason = f"“{text[start]}” has no meaning in an equation. {_HINTS.get(text[start], '')}"
+            raise EquationError(reason.strip(), line, start + 1)
         found, place, start = match.group(), start + 1, match.end()
         if match.lastgroup == "number":
             yield Token("number", found, place)
@@ -102,17 +136,20 @@ def tokenize(
             yield Token("^", "^", place)
             yield Token("number", found.translate(str.maketrans(_SUPERSCRIPTS, "0123456789-")), place)
         elif match.lastgroup == "sign":
-            yield Token({"**": "^", "{": "(", "}": ")"}.get(found, found), found, place)
+            yield Token(_SPELLINGS.get(found, found), found, place)
         elif match.lastgroup == "word":
             word = plain_name(found)
+            if (kind := _kind(word, text[start:], comparing, known)) != "name":
+                yield Token(kind, word, place)
+                continue
             parts = split_word(word, variables, declared)
-            if len(parts) > 1 and word.isascii() and not {*parts} <= {*variables, *declared}:
+            if len(parts) > 1 and word.isascii() and not {*parts} <= known:
                 notes.append(
                     f"“{word}” is read as {' · '.join(parts)}. "
                     f"For one name, write {parts[0]}_{''.join(parts[1:])}."
                 )
             for part in parts:
-                called = part in FUNCTION_NAMES and part not in variables
+                called = _kind(part, text[start:], False, known) == "function"
                 yield Token("function" if called else "name", part, place)
                 place += len(part)
     yield Token("end", "", len(text.rstrip()) + 1)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lvdash.equations.compiling import ARRAYS, compile_nodes
+from lvdash.equations.arithmetic import ARRAYS
+from lvdash.equations.compiling import compile_nodes
 from lvdash.equations.parser import parse
 from lvdash.equations.tokens import EquationError
 from lvdash.lessons.quantities import Outcome
@@ -45,7 +46,7 @@ def formula(text: str, names: frozenset[str]) -> Callable[[Facts], float]:
         equations = parse((f"answer' = {text}",), known)
     except EquationError as error:
         raise InputError(f"In {quoted(text)}, {str(error).partition(': ')[2]}") from None
-    for name in equations.parameters:
+    for name in (*equations.parameters, *(past.name for past in equations.pasts)):
         if name not in known:
             raise unknown("quantity", name, known)
     program = compile_nodes(equations.rights, equations.species, equations.parameters, ARRAYS)

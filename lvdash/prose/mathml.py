@@ -1,17 +1,20 @@
 """Equations as MathML, which browsers typeset themselves: no library to load."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
-from lvdash.equations.expression import Node
-from lvdash.equations.parser import Equations, Line
+from lvdash.equations.definitions import Line
+from lvdash.equations.expression import COMPARISONS, Node
+from lvdash.equations.parser import Equations
 from lvdash.equations.tokens import GREEK
 from lvdash.prose.markup import join, species_class, tag
 from lvdash.scenario.numbers import exact
 
-_SUM, _PRODUCT, _ATOM = range(3)
+_EITHER, _BOTH, _COMPARISON, _SUM, _PRODUCT, _ATOM = range(6)
+_SIGNS = COMPARISONS | {"le": "≤", "ge": "≥", "eq": "=", "ne": "≠"}
+_WORD_GAP = tag("mspace", width="0.35em")
 _THIN = tag("mspace", width="0.14em")
 
 
@@ -45,10 +48,21 @@ def _leads_with_number(node: Node) -> bool:
     return node.op == "number" or (node.op in ("mul", "pow") and _leads_with_number(node.args[0]))
 
 
-def _typeset(node: Node, species: Sequence[str], least: int = _SUM) -> Markup:
+def _called(name: str, arguments: Iterable[str]) -> Markup:
+    return row(name, _bracketed(join(arguments, operator(","))))
+
+
+def _word(text: str) -> Markup:
+    return row(_WORD_GAP, tag("mtext", text), _WORD_GAP)
+
+
+def _typeset(node: Node, species: Sequence[str], least: int = _EITHER) -> Markup:
     """Brackets are added where `node` binds less tightly than `least`."""
 
-    def part(index: int, least: int = _SUM) -> Markup:
+    def name() -> Markup:
+        return identifier(node.name, species_class(species.index(node.name)) if node.name in species else "")
+
+    def part(index: int, least: int = _EITHER) -> Markup:
         return _typeset(node.args[index], species, least)
 
     match node.op:
@@ -56,15 +70,23 @@ def _typeset(node: Node, species: Sequence[str], least: int = _SUM) -> Markup:
             text = exact(node.value)
             markup, level = tag("mn", text), _PRODUCT if "e" in text else _ATOM
         case "name":
-            colour = species_class(species.index(node.name)) if node.name in species else ""
-            markup, level = identifier(node.name, colour), _ATOM
+            markup, level = name(), _ATOM
+        case "call" | "past":
+            markup, level = _called(name(), map(part, range(len(node.args)))), _ATOM
+        case "and" | "or":
+            level = _BOTH if node.op == "and" else _EITHER
+            markup = row(part(0, level), _word(node.op), part(1, level))
+        case op if op in _SIGNS:
+            markup, level = row(part(0, _SUM), operator(_SIGNS[op]), part(1, _SUM)), _COMPARISON
         case "add" | "sub":
             sign = operator("+" if node.op == "add" else "−")
-            markup, level = row(part(0), sign, part(1, _PRODUCT)), _SUM
+            markup, level = row(part(0, _SUM), sign, part(1, _PRODUCT)), _SUM
         case "neg":
             markup, level = row(operator("−"), part(0, _PRODUCT)), _SUM
         case "mul":
-            gap = operator("·") if _leads_with_number(node.args[1]) else _THIN
+            # H·(t − 5) must not look like a function of time.
+            like_a_call = node.args[1].op in ("add", "sub") and node.args[1].args[0].name == "t"
+            gap = operator("·") if _leads_with_number(node.args[1]) or like_a_call else _THIN
             left = part(0, _SUM if _negative(node.args[0]) else _PRODUCT)
             markup, level = row(left, gap, part(1, _PRODUCT)), _SUM if _negative(node) else _PRODUCT
         case "div":
@@ -76,8 +98,7 @@ def _typeset(node: Node, species: Sequence[str], least: int = _SUM) -> Markup:
         case "abs":
             markup, level = _bracketed(part(0), "|", "|"), _ATOM
         case _:
-            inner = join((part(i) for i in range(len(node.args))), operator(","))
-            markup, level = row(tag("mi", node.op), _bracketed(inner)), _PRODUCT
+            markup, level = _called(tag("mi", node.op), map(part, range(len(node.args)))), _PRODUCT
     return _bracketed(markup) if level < least else markup
 
 
@@ -92,6 +113,8 @@ def derivative(name: str) -> Markup:
 
 def _left_side(line: Line, species: Sequence[str]) -> Markup:
     name = identifier(line.name, species_class(species.index(line.name)) if line.name in species else "")
+    if line.arguments:
+        return _called(name, map(identifier, line.arguments))
     if line.kind == "rate":
         return derivative(name)
     return row(tag("mtext", "next"), _THIN, _THIN, name) if line.kind == "next" else name
@@ -103,7 +126,7 @@ def equation(left: str, right: str) -> Markup:
 
 def typeset(equations: Equations) -> Markup:
     species = equations.species
-    lines = sorted(equations.lines, key=lambda line: line.kind == "abbreviation")
+    lines = sorted(equations.lines, key=lambda line: line.kind in ("part", "function"))
     return join(equation(_left_side(line, species), _typeset(line.right, species)) for line in lines)
 
 

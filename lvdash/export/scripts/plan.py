@@ -161,9 +161,9 @@ def make_plan(scenario: Scenario, language: Language) -> Plan:
     extra: dict[str, tuple[ex.Node, int]] = {}
     lines = model.equations.lines if model.text else ()
     plan.helpers = {
-        plan.name(line.name): plan.code(line.right) for line in lines if line.kind == "abbreviation"
+        plan.name(line.name): plan.code(line.right) for line in lines if line.kind == "part"
     }
-    rights = [line.right for line in lines if line.kind != "abbreviation"] or _community(plan, scenario, extra)
+    rights = [line.right for line in lines if line.kind != "part"] or _community(plan, scenario, extra)
     for i, (state, symbol, right) in enumerate(zip(states, model.symbols, rights, strict=True)):
         if scenario.harvest and scenario.harvest[i]:
             right = ex.sub(right, ex.mul(plan.value(f" h{i + 1}", scenario.harvest[i]), ex.symbol(symbol)))

@@ -1,11 +1,17 @@
 """The one interface through which solvers and analyses see a model with its values."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from enum import Enum
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lvdash.models.types import Array, Kernel, Mask
+
+if TYPE_CHECKING:
+    from lvdash.models.derived.landmarks import Landmarks
+    from lvdash.models.derived.switches import Levels, Switches
 
 LOWEST_LOG = -690.0
 """Below e^-690 a population enters other rates as this floor, so that ratios stay defined."""
@@ -14,9 +20,25 @@ LOWEST_LOG = -690.0
 class Coordinate(Enum):
     """How the solver holds one species."""
 
-    LOG = "log"
-    PLAIN = "plain"
+    LOG = "ln x"
+    NEGATIVE = "ln(-x)"
+    PLAIN = "x, which counts as zero below zero"
+    SIGNED = "x"
     ABSENT = "absent"
+
+    @property
+    def is_log(self) -> bool:
+        return self in (Coordinate.LOG, Coordinate.NEGATIVE)
+
+
+@dataclass(frozen=True)
+class Timing:
+    """How rates depend on time in the long run."""
+
+    periods: tuple[float, ...] = ()
+    """Of what keeps repeating. Infinite for a dependence that neither repeats nor ends."""
+    calm: float = 0.0
+    """After this time, only that is left."""
 
 
 class Dynamics(ABC):
@@ -26,8 +48,14 @@ class Dynamics(ABC):
     """
 
     multiplicative: Mask
+    signed: Mask
+    """Which variables may be negative. The others are populations."""
     discrete: bool = False
     autonomous: bool = True
+    steep: bool = False
+    """Whether a rate can change too abruptly for Newton's method to find every root from afar."""
+    repeating: tuple[int, ...] = ()
+    """The variables along which a rate repeats, as sin(x) does, so that equilibria can be endless."""
     cost: float
     """Rough microseconds for one call of the kernel; the unit of work budgets."""
 
@@ -56,6 +84,28 @@ class Dynamics(ABC):
     @abstractmethod
     def kernel(self, coordinates: tuple[Coordinate, ...]) -> Kernel:
         """The rates of change of the given coordinates. A plain one below zero counts as zero."""
+
+    @property
+    def timing(self) -> Timing:
+        return Timing()
+
+    @property
+    def landmarks(self) -> "Landmarks | None":
+        """Where brief features of the rates can hide, if they can have any."""
+        return None
+
+    @property
+    def switches(self) -> "Switches | None":
+        """Where the rates of a flow jump, if they do."""
+        return None
+
+    def locked(self, levels: "Levels") -> "Dynamics":
+        """The smooth rates on one side of each of the `switches`, continued beyond it."""
+        return self
+
+    def generic_rates(self, t: Array, x: Array) -> Array:
+        """Rates of the same form, in which no term is too brief or steep to show. Shapes (k,) and (n, k)."""
+        return self.rates(0.0, x)
 
     def _factors(self, x: Array) -> tuple[Mask, Array]:
         mask = self.multiplicative.reshape(-1, *[1] * (x.ndim - 1))

@@ -10,7 +10,7 @@ import atheris
 with atheris.instrument_imports(include=["lvdash.equations", "lvdash.models", "lvdash.prose"]):
     from lvdash.equations.parser import parse, settle
     from lvdash.equations.tokens import EquationError
-    from lvdash.models.derived import EquationDynamics
+    from lvdash.models.derived import equation_dynamics
     from lvdash.prose.mathml import typeset
 
 import numpy as np
@@ -41,7 +41,7 @@ def try_text(data):
     except EquationError:
         return
     assert "<math" in typeset(equations)
-    dynamics = EquationDynamics(equations, [0.5] * len(equations.parameters))
+    dynamics = equation_dynamics(equations, dict.fromkeys(equations.parameters, 0.5), (), (), False)
     assert dynamics.jacobian(0.0, np.ones(dynamics.size)).shape == (dynamics.size,) * 2
     # What was read once reads the same when its parameters have values.
     assert set(equations.parameters) == names

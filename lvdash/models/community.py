@@ -1,7 +1,7 @@
 """Any number of Lotka-Volterra species: x_i' = x_i (r_i + sum_j A_ij x_j)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,13 +9,14 @@ import numpy as np
 
 from lvdash.models.dynamics import LOWEST_LOG, Coordinate, Dynamics
 from lvdash.models.model import Model, Species
+from lvdash.models.past import Past
 from lvdash.models.types import Array, Kernel
 
 
 class CommunityDynamics(Dynamics):
     def __init__(self, r: Array, matrix: Array) -> None:
         self.r, self.matrix = r, matrix
-        self.multiplicative = np.ones(len(r), bool)
+        self.multiplicative, self.signed = np.ones(len(r), bool), np.zeros(len(r), bool)
         self.cost = 3 + len(r) / 5 + len(r) ** 2 / 4000
 
     @property
@@ -60,6 +61,40 @@ class CommunityDynamics(Dynamics):
         return rates
 
 
+class OpenCommunity(CommunityDynamics):
+    """With each delayed effect acting through a further variable, which stands for the source's past."""
+
+    def __init__(self, r: Array, matrix: Array, pasts: Sequence[Past]) -> None:
+        n = len(r)
+        whole = np.pad(matrix, (0, len(pasts)))
+        for k, past in enumerate(pasts):
+            for target in past.targets:
+                whole[target, n + k], whole[target, past.source] = matrix[target, past.source], 0.0
+        super().__init__(np.pad(r, (0, len(pasts))), whole)
+        self._instant = CommunityDynamics(r, whole[:n, :n])
+        self.cost = self._instant.cost
+        # An approximated past can dip below zero, and cutting that off would put a kink into the rates.
+        self.signed = np.arange(self.size) >= n
+
+    def kernel(self, coordinates: tuple[Coordinate, ...]) -> Kernel:
+        """Gives the rates of the species alone."""
+        n = self._instant.size
+        instant = self._instant.kernel(coordinates[:n])
+        terms = [
+            (i, n + k, float(self.matrix[i, n + k]), coordinates[i].is_log)
+            for i, k in np.argwhere(self.matrix[:n, n:]).tolist()
+            if coordinates[i] is not Coordinate.ABSENT
+        ]
+
+        def rates(t: float, z: list[float]) -> list[float]:
+            slopes = instant(t, z[:n])
+            for i, past, effect, logged in terms:
+                slopes[i] += effect * z[past] * (1.0 if logged else max(z[i], 0.0))
+            return slopes
+
+        return rates
+
+
 @dataclass(frozen=True)
 class CommunityModel(Model):
     """Its parameters are the list `r` and the matrix `A`, and their size sets the number of species."""
@@ -74,8 +109,15 @@ class CommunityModel(Model):
     def defaults(self) -> dict[str, Any]:
         return dict(self.values)
 
-    def dynamics(self, values: Mapping[str, Any]) -> Dynamics:
-        return CommunityDynamics(np.array(values["r"], float), np.array(values["A"], float))
+    def dynamics(
+        self,
+        values: Mapping[str, Any],
+        signed: Collection[str] = (),
+        pasts: Sequence[Past] = (),
+        late: bool = False,
+    ) -> Dynamics:
+        r, matrix = np.array(values["r"], float), np.array(values["A"], float)
+        return OpenCommunity(r, matrix, pasts) if pasts else CommunityDynamics(r, matrix)
 
     def sized(self, count: int) -> "CommunityModel":
         if count == len(self.species):

@@ -34,7 +34,7 @@ class Invariant:
 
 
 def find_invariant(dynamics: Dynamics) -> Invariant | None:
-    if dynamics.affine is None or dynamics.discrete or dynamics.size < 2:
+    if dynamics.affine is None or dynamics.discrete or dynamics.size < 2 or dynamics.signed.any():
         return None
     r, matrix = dynamics.affine
     if dynamics.multiplicative.all():
@@ -81,9 +81,11 @@ def is_conservative(dynamics: Dynamics) -> bool:
     """
     if find_invariant(dynamics):
         return True
-    if dynamics.size != 2 or dynamics.discrete or not dynamics.autonomous or dynamics.affine is not None:
+    if dynamics.size != 2 or dynamics.discrete or not dynamics.autonomous or dynamics.switches:
         return False
-    probes = 10.0 ** np.random.default_rng(0).uniform(-3, 3, (2, 24))
+    random = np.random.default_rng(0)
+    probes = 10.0 ** random.uniform(-3, 3, (2, 24))
+    probes *= np.where(dynamics.signed[:, None], random.choice([-1, 1], probes.shape), 1)
     logged = np.where(dynamics.multiplicative[:, None], probes, 1.0)
     for terms in (
         dynamics.growth_jacobian(0.0, probes).diagonal().T * logged,

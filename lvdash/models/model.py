@@ -1,12 +1,13 @@
 """The declaration of a model."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from lvdash.equations.parser import Equations, parse
-from lvdash.models.derived import EquationDynamics
+from lvdash.models.derived import equation_dynamics
 from lvdash.models.dynamics import Dynamics
+from lvdash.models.past import Past
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,16 @@ class Model:
     def defaults(self) -> dict[str, Any]:
         return {parameter.name: float(parameter.default) for parameter in self.parameters}
 
-    def dynamics(self, values: Mapping[str, Any]) -> Dynamics:
-        equations = self.equations
-        return EquationDynamics(equations, [values[name] for name in equations.parameters])
+    def dynamics(
+        self,
+        values: Mapping[str, Any],
+        signed: Collection[str] = (),
+        pasts: Sequence[Past] = (),
+        late: bool = False,
+    ) -> Dynamics:
+        """Without `pasts`, delayed values are taken as the present ones.
+
+        With them, each is a further variable after the species, whose value the caller supplies. `late` rates are
+        those after every change in time that ends.
+        """
+        return equation_dynamics(self.equations, values, signed, pasts, late)

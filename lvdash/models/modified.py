@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from lvdash.models.dynamics import Coordinate, Dynamics
+from lvdash.models.derived.landmarks import Landmarks
+from lvdash.models.derived.switches import Levels, Switches
+from lvdash.models.dynamics import Coordinate, Dynamics, Timing
 from lvdash.models.types import Array, Kernel
 
 
@@ -14,8 +16,10 @@ class Modified(Dynamics):
 
     def __init__(self, base: Dynamics, harvest: Array, amplitude: Array, frequency: float) -> None:
         self.base, self.harvest, self.amplitude, self.frequency = base, harvest, amplitude, frequency
-        self.multiplicative = base.multiplicative
-        self.autonomous = base.autonomous and not (amplitude.any() and frequency)
+        self.multiplicative, self.signed = base.multiplicative, base.signed
+        self.steep, self.repeating = base.steep, base.repeating
+        self._seasonal = bool(amplitude.any() and frequency)
+        self.autonomous = base.autonomous and not self._seasonal
         self.cost = base.cost + 0.4 + 0.1 * base.size
 
     @cached_property
@@ -29,6 +33,26 @@ class Modified(Dynamics):
     @property
     def magnitudes(self) -> Array:
         return np.append(self.base.magnitudes, self.harvest)
+
+    @property
+    def timing(self) -> Timing:
+        own = (math.tau / self.frequency,) if self._seasonal else ()
+        return Timing((*self.base.timing.periods, *own), self.base.timing.calm)
+
+    @property
+    def landmarks(self) -> Landmarks | None:
+        return self.base.landmarks
+
+    @property
+    def switches(self) -> Switches | None:
+        return self.base.switches
+
+    def locked(self, levels: Levels) -> Dynamics:
+        return Modified(self.base.locked(levels), self.harvest, self.amplitude, self.frequency)
+
+    def generic_rates(self, t: Array, x: Array) -> Array:
+        extra = np.outer(self.amplitude, np.sin(self.frequency * t)) - self.harvest[:, None]
+        return self.base.generic_rates(t, x) + extra * x
 
     def _extra(self, t: float, x: Array) -> tuple[Array, Array]:
         """The added per-capita rates and which species are multiplicative, shaped to go with x."""
@@ -50,16 +74,22 @@ class Modified(Dynamics):
     def kernel(self, coordinates: tuple[Coordinate, ...]) -> Kernel:
         base, frequency, sin = self.base.kernel(coordinates), self.frequency, math.sin
         terms = [
-            (i, float(self.amplitude[i]), float(self.harvest[i]), coordinate is Coordinate.LOG)
+            (
+                i,
+                float(self.amplitude[i]),
+                float(self.harvest[i]),
+                coordinate.is_log,
+                -math.inf if self.signed[i] else 0.0,
+            )
             for i, coordinate in enumerate(coordinates)
             if coordinate is not Coordinate.ABSENT and (self.amplitude[i] or self.harvest[i])
         ]
 
         def rates(t: float, z: list[float]) -> list[float]:
             slopes, season = base(t, z), sin(frequency * t)
-            for i, amplitude, harvest, logged in terms:
+            for i, amplitude, harvest, logged, least in terms:
                 extra = amplitude * season - harvest
-                slopes[i] += extra if logged else extra * max(z[i], 0.0)
+                slopes[i] += extra if logged else extra * max(z[i], least)
             return slopes
 
         return rates

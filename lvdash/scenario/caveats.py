@@ -13,6 +13,7 @@ Kind = Literal[
     "stopped",  # a run ended early
     "held",  # a variable was held at zero against its equation
     "extinct",  # a species fell to the threshold
+    "sliding",  # an orbit was pushed onto a switch from both sides, and followed it
     "accuracy",
     "equilibria",  # what their list leaves out
     "search",  # what an analysis could not decide, or may have missed

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from lvdash.equations import expression as ex
 from lvdash.models.community import CommunityModel
+from lvdash.models.derived import typed_lags
 from lvdash.models.model import Model
+from lvdash.models.typed import TYPED_MODEL
 from lvdash.scenario import limits
-from lvdash.scenario.errors import InputError, quoted
+from lvdash.scenario.errors import InputError, quoted, unknown
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.paths import describe
 from lvdash.scenario.schema import Scenario
@@ -20,12 +23,14 @@ def check(scenario: Scenario, model: Model) -> None:
     """Raises InputError."""
     checker = _Checker(scenario, model)
     checker.parameters()
+    checker.signed()
     checker.starts()
     checker.names()
     checker.duration()
     checker.modifiers()
     checker.pulses()
     checker.delays()
+    checker.typed_delays()
     checker.observations()
 
 
@@ -48,10 +53,10 @@ class _Checker:
                 path,
             )
 
-    def none_negative(self, values: Sequence[float], path: str, advice: str = _NOT_NEGATIVE) -> None:
+    def none_negative(self, values: Sequence[float], path: str) -> None:
         self.one_each(values, path)
         for i, value in enumerate(values):
-            self.require(value >= 0, f"{path}.{i}", value, advice)
+            self.require(value >= 0, f"{path}.{i}", value, _NOT_NEGATIVE)
 
     def at_most(self, count: int, limit: int, things: str, path: str) -> None:
         if count > limit:
@@ -68,6 +73,22 @@ class _Checker:
             self.require(parameter.domain != "positive" or value > 0, path, value, _POSITIVE)
             self.require(parameter.domain == "any" or value >= 0, path, value, _NOT_NEGATIVE)
 
+    def signed(self) -> None:
+        scenario = self.scenario
+        if not scenario.signed:
+            return
+        if not scenario.equations:
+            raise InputError(f'"signed" belongs to the model "{TYPED_MODEL}" only.', "signed")
+        for name in scenario.signed:
+            if name not in self.model.symbols:
+                raise unknown("variable", name, self.model.symbols, "signed")
+        if scenario.is_noisy:
+            reason = f"Noise acts on populations, and {scenario.signed[0]} is signed. Remove one or the other."
+            raise InputError(reason, "noise")
+        if scenario.extinction_threshold and scenario.signed_mask.all():
+            reason = "The extinction threshold acts on populations, and every variable here is signed."
+            raise InputError(reason, "extinction_threshold")
+
     def starts(self) -> None:
         starts = self.scenario.starts
         self.at_most(
@@ -75,7 +96,11 @@ class _Checker:
         )
         for k, start in enumerate(starts):
             path = f"more_initial.{k - 1}" if k else "initial"
-            self.none_negative(start, path, "A population cannot be negative: enter 0 or more.")
+            self.one_each(start, path)
+            advice = "A population cannot be negative: enter 0 or more"
+            advice += ", or mark the variable as signed." if self.scenario.equations else "."
+            for i, (symbol, value) in enumerate(zip(self.model.symbols, start, strict=True)):
+                self.require(value >= 0 or symbol in self.scenario.signed, f"{path}.{i}", value, advice)
 
     def names(self) -> None:
         names = self.scenario.species
@@ -146,10 +171,24 @@ class _Checker:
                 advice = f"That makes more than {limits.MAX_DOSES:,} doses. Space them out, or shorten the run."
                 self.require(doses <= limits.MAX_DOSES, f"{path}.every", pulse.every, advice)
 
+    def typed_delays(self) -> None:
+        if not self.scenario.equations or not (equations := self.model.equations).pasts:
+            return
+        for past, lag in zip(equations.pasts, typed_lags(equations, self.scenario.parameters), strict=True):
+            if not (lag == 0 or limits.MIN_DURATION <= lag <= limits.MAX_MAGNITUDE):
+                names = [name for name in ex.names(past.args[0]) if name in self.scenario.parameters]
+                raise InputError(
+                    f"The delay of {past.name} comes to {exact(lag)}. A rate cannot depend on the future: "
+                    f"make it 0 for no delay, or at least {exact(limits.MIN_DURATION)}.",
+                    f"parameters.{names[0]}" if names else "equations",
+                )
+
     def delays(self) -> None:
         delays = self.scenario.delays
         if delays and not isinstance(self.model, CommunityModel):
-            raise InputError('"delays" belongs to the model "community" only.', "delays")
+            raise InputError(
+                '"delays" belongs to the model "community" only. Typed equations write N(t - tau).', "delays"
+            )
         self.at_most(len(delays), limits.MAX_DELAYS, "delays", "delays")
         for k, delay in enumerate(delays):
             path = f"delays.{k}"
@@ -180,8 +219,11 @@ class _Checker:
             > limits.MAX_NAME_LENGTH
         ):
             raise InputError(f'A name in "data" is longer than {limits.MAX_NAME_LENGTH} characters.', "data")
-        for series in observed:
-            if len(series.values) != len(data.times) or any(value and value < 0 for value in series.values):
+        for i, series in enumerate(data.series):
+            # Observations of a species that is not in this model are kept, unchecked, for another one.
+            may_be_negative = i >= self.size or self.scenario.signed_mask[i]
+            negative = series and not may_be_negative and any(value and value < 0 for value in series.values)
+            if series and (len(series.values) != len(data.times) or negative):
                 raise InputError(
                     f"The series {quoted(series.name)} needs one value for each time, and none negative.",
                     "data",

@@ -24,6 +24,7 @@ _VIEW = "view."
 _PARAMETER = "p."
 """Goes before a typed model's parameters, whose names could be those of fields or trackers."""
 _LISTS = ("initial", "harvest")
+_NAMES = ("species", "signed")
 _TRACKING = re.compile(
     r"(utm|mc|pk|mtm|hsa|lti|oauth|ext|custom|lis|tool|context|launch|resource)_.*|_.*|.*id|.*(token|key)"
     r"|ref|referrer|source|src|si|usp|authuser|hl|lang|wrap|display|redirect|forceview|verifier|ou|mkt_tok",
@@ -52,7 +53,7 @@ def _write(name: str, value: Any) -> str:
         return str(value)
     if name == "more_initial":
         return ";".join(",".join(map(exact, start)) for start in value)
-    if name == "species":
+    if name in _NAMES:
         return _json(value) if any(re.search(r"[,\[{]", item) for item in value) else ",".join(value)
     return ",".join(map(exact, value)) if name in _LISTS else _json(value)
 
@@ -63,7 +64,7 @@ def _read(name: str, text: str) -> Any:
         return text
     if text.startswith(("[", "{")):
         return read_json(text, label)
-    if name == "species":
+    if name in _NAMES:
         return text.split(",")
     if name == "more_initial":
         return [_read("initial", start) for start in text.split(";")]

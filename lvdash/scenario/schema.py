@@ -1,7 +1,7 @@
 """The shape of a scenario, format version 1. `validate.read_scenario` makes one from outside input."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -9,11 +9,13 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from lvdash.models.catalogue import CATALOGUE
 from lvdash.models.community import CommunityModel
+from lvdash.models.derived import typed_pasts
 from lvdash.models.dynamics import Dynamics
 from lvdash.models.model import Model
 from lvdash.models.modified import Modified
+from lvdash.models.past import Past
 from lvdash.models.typed import typed_model
-from lvdash.models.types import Array
+from lvdash.models.types import Array, Mask
 from lvdash.scenario import limits
 from lvdash.scenario.caveats import Caveat, Caveats
 
@@ -90,6 +92,8 @@ class Scenario(Part):
     version: Whole = FORMAT_VERSION
     model: str
     equations: tuple[str, ...] = ()
+    signed: tuple[str, ...] = ()
+    """The typed variables that may be negative."""
     parameters: dict[str, Any]
     """Numbers by name; for a community, the list `r` and the matrix `A`."""
     initial: Numbers
@@ -121,10 +125,26 @@ class Scenario(Part):
     def starts(self) -> tuple[Numbers, ...]:
         return (self.initial, *self.more_initial)
 
-    @cached_property
+    @property
+    def signed_mask(self) -> Mask:
+        return np.array([symbol in self.signed for symbol in self.declaration.symbols])
+
+    @property
     def lags(self) -> tuple[Delay, ...]:
-        """The delays that have an effect."""
+        """A community's `delays` that have an effect."""
         return tuple(d for d in self.delays if d.mean and self.parameters["A"][d.target][d.source])
+
+    @property
+    def pasts(self) -> tuple[Past, ...]:
+        """The different delayed values that have an effect, in a community or in typed equations."""
+        if self.equations:
+            return typed_pasts(self.declaration.equations, self.parameters)
+        targets: dict[Past, list[int]] = {}
+        for delay in self.lags:
+            targets.setdefault(Past(delay.source, delay.mean, delay.kernel, delay.shape), []).append(
+                delay.target
+            )
+        return tuple(replace(past, targets=tuple(feeling)) for past, feeling in targets.items())
 
     @property
     def doses(self) -> tuple[Pulse, ...]:
@@ -141,13 +161,31 @@ class Scenario(Part):
 
     def dynamics(self, seasons: bool = True, parameters: Mapping[str, Any] | None = None) -> Dynamics:
         """The rates with harvest and seasons. Pulses, noise, delays and the threshold are the solvers'."""
-        base = self.declaration.dynamics(parameters or self.parameters)
+        return self._modified(self.declaration.dynamics(parameters or self.parameters, self.signed), seasons)
+
+    def late_dynamics(self) -> Dynamics:
+        """The rates whose equilibria count: without seasons, and after any typed change in time has ended."""
+        dynamics = self.dynamics(seasons=False)
+        if dynamics.autonomous:
+            return dynamics
+        return self._modified(self.declaration.dynamics(self.parameters, self.signed, late=True), False)
+
+    def open_loop(self, late: bool = False) -> Dynamics:
+        """The rates with each of the `pasts` as a further variable, whose value the caller supplies."""
+        return self._modified(
+            self.declaration.dynamics(self.parameters, self.signed, self.pasts, late), not late
+        )
+
+    def _modified(self, base: Dynamics, seasons: bool) -> Dynamics:
         forcing = self.seasons if seasons and self.is_seasonal else None
         if not forcing and not any(self.harvest or ()):
             return base
-        none = [0.0] * base.size
-        amplitude, frequency = (forcing.amplitude, forcing.frequency) if forcing else (none, 0.0)
-        return Modified(base, np.array(self.harvest or none), np.array(amplitude), frequency)
+
+        def for_all(values: Numbers) -> Array:
+            return np.array([*values, *[0.0] * (base.size - len(values))])
+
+        amplitude, frequency = (forcing.amplitude, forcing.frequency) if forcing else ((), 0.0)
+        return Modified(base, for_all(self.harvest or ()), for_all(amplitude), frequency)
 
     def first_run_fields(self) -> dict[str, Any]:
         """The JSON form without further starts or observations: all that the first run depends on."""

@@ -80,6 +80,10 @@ def read_scenario(source: Mapping[str, Any]) -> Scenario:
             for delay in scenario.delays
         ]
         scenario = scenario.model_copy(update={"delays": tuple(shaped)})
+    if scenario.signed:
+        scenario = scenario.model_copy(
+            update={"signed": tuple(dict.fromkeys(map(plain_name, scenario.signed)))}
+        )
     check(scenario, model)
     return scenario
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import lvdash
 from lvdash.equations.parser import parse, settle
 from lvdash.equations.tokens import EquationError
-from lvdash.models.derived import EquationDynamics
+from lvdash.models.derived import equation_dynamics
 from lvdash.prose.mathml import typeset
 from tests.support import typed
 
@@ -19,7 +19,7 @@ X, Y = 1.5, 2.5
 
 def dynamics_of(right):
     equations = parse((f"x' = {right}", "y' = 0"))
-    return EquationDynamics(equations, [VALUES[name] for name in equations.parameters])
+    return equation_dynamics(equations, VALUES, (), (), False)
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_textbook_notation(text, value):
         (["x' = x +"], 1, 9, "missing at the end"), (["x' = x", "", "y' = (y"], 3, 6, "never closed"),
         (["x' = x.__class__"], 1, 7, "no meaning"), (["x' = 0,5 x"], 1, 7, "decimals with a point"),
         (["x' = sine(x)"], 1, 6, "Did you mean sin"), (["x' = sin x"], 1, 6, "needs brackets"),
-        (["x' = x (1 - x(t - 2))"], 1, 13, "delay"), (["x + 1"], 1, 1, "start the line"), (["x' = 1", "x' = 2"], 2, 1, "already"),
+        (["next x = x (1 - x(t - 2))"], 1, 17, "earlier generation"), (["x + 1"], 1, 1, "start the line"), (["x' = 1", "x' = 2"], 2, 1, "already"),
         (["x = x + 1", "y' = 1"], 1, 1, "write x' ="), (["x' = 1", "next y = y"], 2, 1, "cannot be mixed"),
         ([f"x{i}' = 1" for i in range(13)], 13, 1, "at most 12"), (["x' = " + "(" * 99], 1, 36, "nested"), (["x' = 1e999"], 1, 6, "too large"),
     ],

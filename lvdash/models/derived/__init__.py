@@ -1,82 +1,55 @@
-"""Dynamics derived from equations: per-capita form, Jacobian and compiled rates."""
+"""Dynamics derived from equations: per-capita form, Jacobian, compiled rates, and their jumps and brief features."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from lvdash.equations import expression as ex
-from lvdash.equations.compiling import ARRAYS, FLOATS, Program, compile_nodes
-from lvdash.equations.derivatives import differentiator
+from lvdash.equations.compiling import Function, Program
+from lvdash.equations.constants import specialiser
 from lvdash.equations.parser import Equations
-from lvdash.models.dynamics import LOWEST_LOG, Coordinate, Dynamics
-from lvdash.models.types import Array, Kernel
-
-_READINGS = {
-    Coordinate.LOG: f"exp({{0}}) if {{0}} > {LOWEST_LOG} else {math.exp(LOWEST_LOG)}",
-    Coordinate.PLAIN: "{0} if {0} > 0.0 else 0.0",
-    Coordinate.ABSENT: "0.0",
-}
-
-
-class _Derivation:
-    """All that follows from the equations alone, whatever the parameters' values."""
-
-    def __init__(self, equations: Equations) -> None:
-        self.equations = equations
-        species = equations.species
-        self.growth: list[ex.Node] = []
-        multiplicative = []
-        for name, right in zip(species, equations.rights, strict=True):
-            per_capita = ex.factor_out(right, name)
-            multiplicative.append(per_capita is not None)
-            growth = per_capita or right
-            if equations.discrete:
-                growth = ex.sub(growth, ex.ONE if per_capita else ex.symbol(name))
-            self.growth.append(growth)
-        self.multiplicative = np.array(multiplicative)
-
-        by_species = [differentiator(name) for name in species]
-        slopes = [derivative(growth) for growth in self.growth for derivative in by_species]
-        varies = ex.folder(lambda node, parts: any(parts) or node.name in species)
-        self.affine = not equations.uses_time and not any(map(varies, slopes))
-        self.growth_program = compile_nodes(self.growth, species, equations.parameters, ARRAYS)
-        self.slope_program = compile_nodes(slopes, species, equations.parameters, ARRAYS)
-        numbers = ex.folder(lambda node, parts: frozenset({node.value}).union(*parts))
-        self.numbers = sorted(frozenset().union(*map(numbers, equations.rights)))
-
-
-_derive = lru_cache(maxsize=32)(_Derivation)
-
-
-@lru_cache(maxsize=128)
-def _kernel_program(derivation: _Derivation, coordinates: tuple[Coordinate, ...]) -> Program:
-    equations = derivation.equations
-    outputs = [
-        {Coordinate.LOG: growth, Coordinate.PLAIN: right, Coordinate.ABSENT: ex.ZERO}[coordinate]
-        for growth, right, coordinate in zip(derivation.growth, equations.rights, coordinates, strict=True)
-    ]
-    readings = [_READINGS[coordinate] for coordinate in coordinates]
-    return compile_nodes(outputs, equations.species, equations.parameters, FLOATS, readings)
+from lvdash.models.derived.landmarks import Landmarks, landmark_trees
+from lvdash.models.derived.switches import Levels, Switches, switch_trees
+from lvdash.models.derived.timing import LATE, find_timing
+from lvdash.models.derived.trees import RateTrees, rate_trees
+from lvdash.models.dynamics import Coordinate, Dynamics, Timing
+from lvdash.models.past import Past
+from lvdash.models.types import Array, Kernel, Mask
 
 
 class EquationDynamics(Dynamics):
-    def __init__(self, equations: Equations, values: Sequence[float]) -> None:
-        """`values` follow `equations.parameters`."""
-        self.equations = equations
-        self.values = [float(value) for value in values]
-        self._derivation = derivation = _derive(equations)
-        self.multiplicative = derivation.multiplicative
-        self.discrete = equations.discrete
-        self.autonomous = not equations.uses_time
-        self.cost = 0.7 + 0.3 * self.size + 0.04 * derivation.growth_program.operations
-        self._growth = derivation.growth_program.bind(*map(np.float64, values))
-        self._slopes = derivation.slope_program.bind(*map(np.float64, values))
+    def __init__(
+        self, trees: RateTrees, values: Sequence[float | Array], signed: Mask, heights: tuple[ex.Node, ...] = ()
+    ) -> None:
+        """`values` follow `trees.parameters`. `heights` are those of the switches that are locked in the trees."""
+        self._trees, self._values, self._heights = trees, values, heights
+        self.multiplicative, self.signed, self.discrete = trees.multiplicative, signed, trees.discrete
+        self.steep, self.repeating = trees.steep, trees.repeating
+        # Time can be written in the rates and still have no effect, as under an amplitude of 0.
+        self.autonomous = not trees.uses_time or (
+            not heights and not any(map(ex.dependence([ex.TIME]), _specialised(trees, self._numbers)))
+        )
+        self.cost = 0.7 + 0.3 * self.size + 0.04 * trees.growth_program.operations
+
+    @property
+    def _numbers(self) -> tuple[float, ...]:
+        return tuple(map(float, self._values))
+
+    def _bound(self, program: Program) -> Function:
+        return program.bind(*map(np.float64, self._values))
+
+    @cached_property
+    def _growth(self) -> Function:
+        return self._bound(self._trees.growth_program)
+
+    @cached_property
+    def _slopes(self) -> Function:
+        return self._bound(self._trees.slope_program)
 
     @cached_property
     def affine(self) -> tuple[Array, Array] | None:
-        if not self._derivation.affine:
+        if not (self.autonomous and self._trees.is_affine):
             return None
         origin = np.zeros(self.size)
         r, matrix = self.growth(0.0, origin), self.growth_jacobian(0.0, origin)
@@ -84,7 +57,31 @@ class EquationDynamics(Dynamics):
 
     @property
     def magnitudes(self) -> Array:
-        return np.abs([*self.values, *self._derivation.numbers])
+        own = [
+            value for name, value in zip(self._trees.parameters, self._numbers, strict=True) if name != ex.TIME
+        ]
+        return np.abs([*own, *self._trees.numbers])
+
+    @property
+    def timing(self) -> Timing:
+        return Timing() if self.autonomous else _timing(self._trees, self._numbers)
+
+    @cached_property
+    def landmarks(self) -> Landmarks | None:
+        trees = landmark_trees(self._trees, self._heights)
+        return None if trees.is_empty or self.discrete else Landmarks(trees, self._values, self.size)
+
+    @cached_property
+    def switches(self) -> Switches | None:
+        trees = switch_trees(self._trees)
+        return Switches(trees, self._numbers) if trees.switches and not self.discrete else None
+
+    def locked(self, levels: Levels) -> Dynamics:
+        if not self.switches:
+            return self
+        trees = switch_trees(self._trees)
+        values = [*self._values, *self.switches.values(levels)]
+        return EquationDynamics(trees.locked, values, self.signed, tuple(trees.heights))
 
     def growth(self, t: float, x: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -94,8 +91,12 @@ class EquationDynamics(Dynamics):
         with np.errstate(all="ignore"):
             return _stack(self._slopes(np.float64(t), x), x).reshape(self.size, *x.shape)
 
+    def generic_rates(self, t: Array, x: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return _stack(self._bound(self._trees.generic_program)(t, x), x) - x * self.discrete
+
     def kernel(self, coordinates: tuple[Coordinate, ...]) -> Kernel:
-        return _kernel_program(self._derivation, coordinates).bind(*self.values)
+        return self._trees.kernel_program(coordinates).bind(*self._numbers)
 
 
 def _stack(rows: list[Array], x: Array) -> Array:
@@ -103,3 +104,49 @@ def _stack(rows: list[Array], x: Array) -> Array:
     for i, row in enumerate(rows):
         stacked[i] = row
     return stacked
+
+
+@lru_cache(maxsize=16)
+def _specialised(trees: RateTrees, values: tuple[float, ...]) -> list[ex.Node]:
+    return list(map(specialiser(dict(zip(trees.parameters, values, strict=True))), trees.rights))
+
+
+@lru_cache(maxsize=16)
+def _timing(trees: RateTrees, values: tuple[float, ...]) -> Timing:
+    return find_timing(_specialised(trees, values), trees.species)
+
+
+def typed_lags(equations: Equations, values: Mapping[str, float]) -> list[float]:
+    """Of each of the equations' pasts."""
+    specialise = specialiser(values)
+    return [specialise(past.args[0]).value for past in equations.pasts]
+
+
+def typed_pasts(equations: Equations, values: Mapping[str, float]) -> tuple[Past, ...]:
+    """The delayed values that have an effect."""
+    if not equations.pasts:
+        return ()
+    left = ex.branches(map(specialiser(values), equations.rights))
+    pasts = (Past(equations.species.index(node.name), node.args[0].value) for node in left if node.op == "past")
+    return tuple(dict.fromkeys(past for past in pasts if past.mean > 0))
+
+
+def equation_dynamics(
+    equations: Equations,
+    values: Mapping[str, float],
+    signed: Collection[str],
+    pasts: Sequence[Past],
+    late: bool,
+) -> EquationDynamics:
+    """See `Model.dynamics`."""
+    places = {(equations.species[past.source], past.mean): k for k, past in enumerate(pasts)}
+    lags = typed_lags(equations, values) if pasts else [0.0] * len(equations.pasts)
+    inputs = tuple(places.get((past.name, lag)) for past, lag in zip(equations.pasts, lags, strict=True))
+    names = (*equations.species, *(equations.species[past.source] for past in pasts))
+    trees = rate_trees(equations, inputs, len(pasts), False)
+    late = late and trees.uses_time
+    return EquationDynamics(
+        rate_trees(equations, inputs, len(pasts), True) if late else trees,
+        [*(values[name] for name in equations.parameters), *[LATE] * late],
+        np.array([name in signed for name in names]),
+    )

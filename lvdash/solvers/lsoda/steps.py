@@ -39,6 +39,15 @@ class Steps:
         bend = (1 - s) * (h * self.slope[i] - rise) + s * (rise - h * self.slope[i + 1])
         return np.asarray(self.z[i] + s * rise + s * (1 - s) * bend)
 
+    def slope_at(self, time: float) -> Array:
+        """Of that same interpolation."""
+        i = min(max(int(np.searchsorted(self.t, time, "right")) - 1, 0), len(self) - 2)
+        h = self.t[i + 1] - self.t[i]
+        s, mean = (time - self.t[i]) / h, (self.z[i + 1] - self.z[i]) / h
+        return np.asarray(
+            6 * s * (1 - s) * mean + (1 - s) * (1 - 3 * s) * self.slope[i] + s * (3 * s - 2) * self.slope[i + 1]
+        )
+
     def filled(self, longest: float) -> tuple[Array, Array]:
         """Times and states, with interpolated ones added so that none are more than `longest` apart."""
         gaps = np.diff(self.t)

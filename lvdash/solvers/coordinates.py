@@ -4,18 +4,29 @@ Wherever a rate has its own population as a factor, the solver follows ln x. The
 cannot turn negative, and a trough below the smallest float comes back as the mathematics says.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from lvdash.models.dynamics import Coordinate, Dynamics
-from lvdash.models.types import Array, Mask
+from lvdash.models.types import Array, Kernel, Mask
 from lvdash.solvers.lsoda.system import System
 
 TOLERANCE = 1e-12
 _TIGHTEST_RTOL = 3e-14
 """LSODA refuses less than a hundred times the rounding error."""
+
+
+_READERS: dict[Coordinate, Callable[[float], float]] = {
+    Coordinate.LOG: math.exp,
+    Coordinate.NEGATIVE: lambda u: -math.exp(u),
+    Coordinate.PLAIN: lambda u: max(u, 0.0),
+    Coordinate.SIGNED: float,
+    Coordinate.ABSENT: lambda u: 0.0,
+}
 
 
 @dataclass(frozen=True)
@@ -24,49 +35,78 @@ class Coordinates:
     kinds: tuple[Coordinate, ...]
 
     @staticmethod
-    def around(dynamics: Dynamics, present: Mask) -> "Coordinates":
-        """The usual coordinates, given which populations are above zero."""
-        return Coordinates(
-            dynamics,
-            tuple(
-                Coordinate.PLAIN if not factor else Coordinate.LOG if alive else Coordinate.ABSENT
-                for factor, alive in zip(dynamics.multiplicative, present, strict=True)
-            ),
+    def around(dynamics: Dynamics, signs: Array) -> "Coordinates":
+        """The usual coordinates, given the sign of each variable: 0 for one that is absent."""
+        by_sign = {1: Coordinate.LOG, -1: Coordinate.NEGATIVE, 0: Coordinate.ABSENT}
+        kinds = (
+            by_sign[int(sign)] if factor else Coordinate.SIGNED if signed else Coordinate.PLAIN
+            for sign, factor, signed in zip(signs, dynamics.multiplicative, dynamics.signed, strict=False)
         )
+        return Coordinates(dynamics, tuple(kinds))
 
-    def _where(self, kind: Coordinate) -> Mask:
-        return np.array([coordinate is kind for coordinate in self.kinds])
+    def _where(self, *kinds: Coordinate) -> Mask:
+        return np.array([coordinate in kinds for coordinate in self.kinds])
 
     @cached_property
     def logged(self) -> Mask:
-        return self._where(Coordinate.LOG)
+        return self._where(Coordinate.LOG, Coordinate.NEGATIVE)
 
     @cached_property
     def plain(self) -> Mask:
+        """The populations that are followed as they are, and so can reach zero."""
         return self._where(Coordinate.PLAIN)
 
-    def from_logs(self, logs: Array) -> Array:
-        return np.where(self.logged, logs, np.where(self.plain, np.exp(logs), 0.0))
+    @cached_property
+    def linear(self) -> Mask:
+        """Those, and the signed variables that can cross it."""
+        return self._where(Coordinate.PLAIN, Coordinate.SIGNED)
+
+    @cached_property
+    def free(self) -> Mask:
+        return self.logged | self.linear
+
+    @cached_property
+    def _fixed_signs(self) -> Array:
+        return np.where(self._where(Coordinate.NEGATIVE), -1.0, 1.0)
+
+    @property
+    def readers(self) -> list[Callable[[float], float]]:
+        """For each coordinate, what gives its variable."""
+        return [_READERS[kind] for kind in self.kinds]
+
+    def from_logs(self, logs: Array, signs: Array | float = 1.0) -> Array:
+        return np.where(self.logged, logs, np.where(self.linear, signs * np.exp(logs), 0.0))
+
+    def from_populations(self, x: Array) -> Array:
+        return np.where(self.logged, log(np.abs(x)), x * self.linear)
+
+    def _unlogged(self, z: Array) -> Array:
+        return np.where(self.plain, np.maximum(z, 0.0), np.where(self.linear, z, 0.0))
 
     def logs(self, z: Array) -> Array:
-        """ln x, from states of shape (..., n). Further coordinates, a delay's, are dropped."""
+        """ln |x|, from states of shape (..., n). Further coordinates, a delay's, are dropped."""
         z = z[..., : len(self.kinds)]
-        return z if self.logged.all() else np.where(self.logged, z, log(np.where(self.plain, z, 0.0)))
+        return z if self.logged.all() else np.where(self.logged, z, log(np.abs(self._unlogged(z))))
+
+    def signs(self, z: Array) -> Array:
+        """1 or -1, shaped like the `logs`."""
+        return np.where(self._unlogged(z[..., : len(self.kinds)]) < 0, -1.0, self._fixed_signs)
 
     def populations(self, z: Array) -> Array:
         z = z[..., : len(self.kinds)]
         with np.errstate(over="ignore"):
-            return np.where(self.logged, np.exp(z), np.where(self.plain, np.maximum(z, 0.0), 0.0))
+            return np.where(self.logged, self._fixed_signs * np.exp(z), self._unlogged(z))
 
-    def system(self, typical: Array, tolerance: float = TOLERANCE) -> System:
-        """`typical` populations set the absolute tolerance of plain coordinates."""
+    def system(self, typical: Array, tolerance: float = TOLERANCE, kernel: Kernel | None = None) -> System:
+        """`typical` values set the absolute tolerance of linear coordinates."""
+        typical = np.abs(typical)
         fallback = typical[typical > 0].min() if typical.any() else 1.0
         scale = np.maximum(np.where(typical > 0, typical, fallback), 1e-250)
         return System(
-            self.dynamics.kernel(self.kinds),
+            kernel or self.dynamics.kernel(self.kinds),
             self.logged,
             rtol=np.maximum(np.where(self.logged, tolerance / 30, tolerance), _TIGHTEST_RTOL),
-            atol=np.where(self.plain, 1e-4 * tolerance * scale, tolerance),
+            atol=np.where(self.linear, 1e-4 * tolerance * scale, tolerance),
             cost=self.dynamics.cost,
             autonomous=self.dynamics.autonomous,
         )

@@ -1,10 +1,13 @@
 """Watching for a population that falls to the extinction threshold or to zero, or lifts off zero again."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
-from lvdash.models.types import Array
+from lvdash.models.types import Array, Kernel
+from lvdash.scenario.caveats import Caveat
+from lvdash.scenario.schema import Scenario
 from lvdash.solvers.coordinates import Coordinates
 from lvdash.solvers.lsoda.steps import Steps
 from lvdash.solvers.lsoda.system import System
@@ -17,35 +20,35 @@ class Floors:
         self, coordinates: Coordinates, system: System, time: float, state: Array, threshold: float
     ) -> None:
         n = len(coordinates.kinds)
-        self._free = system.kernel
         self._jitter = 100 * system.atol[:n]
-        self._held: list[int] = []
+        self.held: list[int] = []
+        """The populations that start the leg at zero, with a rate that would take them below it."""
         if (at_zero := coordinates.plain & (state[:n] <= 0)).any():
-            try:
-                self._held = np.flatnonzero(
-                    at_zero & (np.array(self._free(time, state.tolist()))[:n] < 0)
-                ).tolist()
-            except (ArithmeticError, ValueError):
-                self._held = []
-        self.kernel = self._holding if self._held else self._free
+            with suppress(ArithmeticError, ValueError):
+                falling = np.array(system.kernel(time, state.tolist()))[:n] < 0
+                self.held = np.flatnonzero(at_zero & falling).tolist()
 
         self._levels = (
             [(False, np.where(coordinates.plain, -self._jitter, -np.inf))] if coordinates.plain.any() else []
         )
         if threshold:
             in_plain = np.where(coordinates.plain, threshold, -np.inf)
-            self._levels.append((True, np.where(coordinates.logged, math.log(threshold), in_plain)))
+            levels = np.where(coordinates.logged, math.log(threshold), in_plain)
+            self._levels.append((True, np.where(coordinates.dynamics.signed[:n], -np.inf, levels)))
         self.fallen: int | None = None
         self.at_threshold = False
 
     def __bool__(self) -> bool:
         return bool(self._levels)
 
-    def _holding(self, t: float, z: list[float]) -> list[float]:
-        slopes = self._free(t, z)
-        for i in self._held:
-            slopes[i] = max(slopes[i], 0.0)
-        return slopes
+    def holding(self, kernel: Kernel) -> Kernel:
+        def rates(t: float, z: list[float]) -> list[float]:
+            slopes = kernel(t, z)
+            for i in self.held:
+                slopes[i] = max(slopes[i], 0.0)
+            return slopes
+
+        return rates if self.held else kernel
 
     def watch(self, steps: Steps) -> float | None:
         n, width = len(self._jitter), steps.z.shape[1]
@@ -56,10 +59,19 @@ class Floors:
                 for time in steps.crossings(-np.eye(1, width, i)[0], -levels[i]):
                     events.append((time, i, at_threshold))
                     break
-        for i in self._held:
+        for i in self.held:
             if (lifted := steps.t[steps.z[:, i] > self._jitter[i]]).size:
                 events.append((float(lifted[0]), None, False))
         if not events:
             return None
         time, self.fallen, self.at_threshold = min(events, key=lambda event: event[0])
         return time
+
+
+def held_at_zero(scenario: Scenario, species: int, event: str) -> Caveat:
+    return Caveat(
+        "held",
+        f"{scenario.species[species]} {event} and is held there, although its equation would take it lower. "
+        "If it is no population, mark it as signed.",
+        species,
+    )

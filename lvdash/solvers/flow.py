@@ -29,7 +29,7 @@ _FEWEST_STEPS = 200
 def solve_flow(
     scenario: Scenario, dynamics: Dynamics, start: Array, times: Array, budget: Budget, rough: bool
 ) -> Run:
-    undisturbed = not (scenario.doses or scenario.lags)
+    undisturbed = not (scenario.doses or scenario.pasts)
     invariant = find_invariant(dynamics) if undisturbed else None
     tolerance = _ROUGH_TOLERANCE if rough else TOLERANCE
     if invariant and not rough:
@@ -43,7 +43,7 @@ def solve_flow(
         run = _along(Integrator(scenario, start, tolerance), times, budget)
     if not invariant or rough or run.steps is None:
         return run
-    drift = invariant.drift(Coordinates.around(dynamics, start > 0).logs(run.steps.z))
+    drift = invariant.drift(Coordinates.around(dynamics, np.sign(start)).logs(run.steps.z))
     if drift is not None and drift > MAX_DRIFT:
         note = f"The conserved quantity drifted by {rounded(drift, 2)}. Shorten the run for full accuracy."
         run = replace(run, caveats=(*run.caveats, Caveat("accuracy", note)))
@@ -51,7 +51,7 @@ def solve_flow(
 
 
 def _around(dynamics: Dynamics, start: Array, times: Array, budget: Budget, tolerance: float) -> Run:
-    coordinates = Coordinates.around(dynamics, start > 0)
+    coordinates = Coordinates.around(dynamics, np.sign(start))
     leg, period = march_around(coordinates.system(start, tolerance), log(start), times, budget)
     rows = coordinates.populations(leg.rows)
     rows[0] = start
@@ -63,28 +63,35 @@ def _around(dynamics: Dynamics, start: Array, times: Array, budget: Budget, tole
 
 def _along(integrator: Integrator, times: Array, budget: Budget) -> Run:
     legs: list[tuple[Coordinates, Leg]] = []
-    before, first = log(integrator.start), integrator.logs
+    start, first = integrator.start, integrator.populations
+    struck = (integrator.logs != log(np.abs(start))) | (np.sign(first) != np.sign(start))
     integrator.advance(
         float(times[-1]), budget, times, lambda coordinates, leg: legs.append((coordinates, leg))
     )
 
     rows = [coordinates.populations(leg.rows) for coordinates, leg in legs]
     if integrator.outcome is Outcome.COMPLETE:
-        rows.append(np.tile(np.exp(integrator.logs), ((times >= just_before(integrator.time)).sum(), 1)))
+        rows.append(np.tile(integrator.populations, ((times >= just_before(integrator.time)).sum(), 1)))
     table = np.concatenate(rows)
-    table[0] = np.where(first == before, integrator.start, np.exp(first))
+    table[0] = np.where(struck, first, start)
 
     paths = [(coordinates, *leg.steps.filled(integrator.time / _FEWEST_STEPS)) for coordinates, leg in legs]
-    smooth = (
-        len(legs) == 1 and not integrator.caveats and not integrator.schedule.pulses and not integrator.delayed
+    path_times = [part for _, part, _ in paths]
+    logs = [coordinates.logs(states) for coordinates, _, states in paths]
+    signs = [coordinates.signs(states) for coordinates, _, states in paths] if integrator.signed.any() else []
+    smooth = len(legs) == 1 and not (integrator.caveats or integrator.schedule.pulses or integrator.delayed)
+    if not smooth:
+        # The ends are before a dose at time 0, and after one at the last moment.
+        path_times = [np.zeros(1), *path_times, np.array([integrator.time])]
+        logs = [log(np.abs(start))[None], *logs, integrator.logs[None]]
+        signs = signs and [np.copysign(1.0, start)[None], *signs, integrator.signs[None]]
+    return Run(
+        table,
+        integrator.time,
+        np.concatenate(path_times),
+        np.concatenate(logs),
+        integrator.outcome,
+        integrator.caveats,
+        steps=legs[0][1].steps if smooth else None,
+        path_signs=np.concatenate(signs) if signs else 1.0,
     )
-    if smooth:
-        (coordinates, path_times, states), steps = paths[0], legs[0][1].steps
-        return Run(
-            table, integrator.time, path_times, coordinates.logs(states), integrator.outcome, steps=steps
-        )
-    path_times = np.concatenate([[0.0], *(part for _, part, _ in paths), [integrator.time]])
-    path = np.concatenate(
-        [[before], *(coordinates.logs(states) for coordinates, _, states in paths), [integrator.logs]]
-    )
-    return Run(table, integrator.time, path_times, path, integrator.outcome, integrator.caveats)

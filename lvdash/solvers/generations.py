@@ -1,6 +1,7 @@
 """Models that go by generations."""
 
 import math
+import random
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -8,18 +9,23 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from lvdash.equations.compiling import FLOATS, Program, compile_nodes
+from lvdash.equations.arithmetic import FLOATS
+from lvdash.equations.compiling import Program, compile_nodes
 from lvdash.equations.parser import Equations
 from lvdash.models.types import Array
-from lvdash.scenario.caveats import Caveat
+from lvdash.scenario.caveats import Caveats
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
+from lvdash.solvers.floors import held_at_zero
 from lvdash.solvers.outcome import CEILING, Outcome
+from lvdash.solvers.rounding import rounding_trap
 from lvdash.solvers.trajectory import Run
 
 _TINY = 1e-290
 """Below this a float soon rounds to zero, and a population that should recover never would."""
 _LOWEST_LOG = -1e15
+DITHER = 1e-13
+"""A thousand rounding errors: enough to keep an orbit off round numbers, too little to change its statistics."""
 
 
 def _bounded(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -36,7 +42,7 @@ def _bounded(function: Callable[..., Any]) -> Callable[..., Any]:
     return guarded
 
 
-_WIDE = FLOATS | {name: _bounded(getattr(mpmath, name)) for name in FLOATS if hasattr(mpmath, name)}
+_WIDE = {**FLOATS} | {name: _bounded(getattr(mpmath, name)) for name in FLOATS if hasattr(mpmath, name)}
 _WIDE |= {"pow": _bounded(mpmath.power), "number": mpmath.mpf}
 
 
@@ -48,27 +54,47 @@ def _program(equations: Equations, wide: bool) -> Program:
 class Generations:
     """Steps on floats, and on mpmath's numbers while a population is too small for floats."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, dither: float = 0.0) -> None:
+        """With `dither`, each value is disturbed by about that share, which keeps it off round binary numbers."""
+        self._scenario, self._signed = scenario, scenario.signed_mask.tolist()
+        self._dither, self._random = dither, random.Random(0)
         equations = scenario.declaration.equations
         values = [scenario.parameters[name] for name in equations.parameters]
         self._narrow = _program(equations, False).bind(*values)
         self._wide = _program(equations, True).bind(*map(mpmath.mpf, values))
         self._cost = 2 + len(equations.species) + 0.05 * _program(equations, False).operations
-        self.clamped: set[int] = set()
-        """The species that the equations have tried to make negative."""
+        self.clamped: dict[int, int] = {}
+        """The populations that the equations have tried to make negative, with the first generation of that."""
         self.flushed = False
         """Whether a population has become too small even for mpmath's numbers, and so zero."""
 
+    @property
+    def caveats(self) -> Caveats:
+        return tuple(
+            held_at_zero(self._scenario, i, f"reached zero in generation {when}")
+            for i, when in self.clamped.items()
+        )
+
     def _next(self, generation: int, x: list[Any]) -> tuple[list[Any], float]:
+        if self._dither:
+            x = [value * (1 - self._dither * self._random.random()) for value in x]
         if all(type(value) is float for value in x):
             following = self._narrow(generation, x)
-            if all(new >= _TINY or new == old == 0 for new, old in zip(following, x, strict=True)):
+            changes = zip(following, x, self._signed, strict=True)
+            if all(
+                new >= _TINY or new == old == 0 or (signed and new <= -_TINY) for new, old, signed in changes
+            ):
                 return following, self._cost
         following = self._wide(mpmath.mpf(generation), list(map(mpmath.mpf, x)))
-        self.clamped.update(i for i, value in enumerate(following) if value < 0)
-        self.flushed |= any(value > 0 and mpmath.mag(value) <= _LOWEST_LOG for value in following)
-        following = [value if value > 0 and mpmath.mag(value) > _LOWEST_LOG else 0.0 for value in following]
-        return [value if 0 < value < _TINY else float(value) for value in following], 40 * self._cost
+        for i, value in enumerate(following):
+            if mpmath.isnan(value):
+                raise ValueError
+            if value < 0 and not self._signed[i]:
+                self.clamped.setdefault(i, generation + 1)
+                following[i] = 0.0
+            elif value and mpmath.mag(value) <= _LOWEST_LOG:
+                self.flushed, following[i] = True, 0.0
+        return [value if 0 < abs(value) < _TINY else float(value) for value in following], 40 * self._cost
 
     def run(self, start: list[Any], first: int, count: int, budget: Budget) -> tuple[list[list[Any]], Outcome]:
         """The states from `start`, which is generation `first`, for `count` more generations."""
@@ -76,7 +102,7 @@ class Generations:
         try:
             for generation in range(first, first + count):
                 following, cost = self._next(generation, states[-1])
-                if not max(following) < CEILING:
+                if not max(map(abs, following)) < CEILING:
                     return states, Outcome.BLOW_UP
                 states.append(following)
                 if (work := work + cost) > 1000:
@@ -93,20 +119,20 @@ class Generations:
 
 
 def logs_of(states: list[list[Any]]) -> Array:
+    """ln |x|."""
+
     def ln(value: Any) -> float:
         return -math.inf if not value else math.log(value) if type(value) is float else float(mpmath.log(value))
 
-    return np.array([list(map(ln, state)) for state in states])
+    return np.array([[ln(abs(value)) for value in state] for state in states])
 
 
 def solve_generations(scenario: Scenario, start: Array, budget: Budget) -> Run:
     stepper = Generations(scenario)
     states, outcome = stepper.run(start.tolist(), 0, int(scenario.t_end), budget)
-    caveats = tuple(
-        Caveat(
-            "held", f"The equations gave {scenario.species[i]} a negative value, which was taken as zero.", i
-        )
-        for i in sorted(stepper.clamped)
+    x, times, caveats = np.array(states, float), np.arange(len(states), dtype=float), stepper.caveats
+    if not (caveats or stepper.flushed) and (trap := rounding_trap(scenario.dynamics(), x)):
+        caveats = (trap,)
+    return Run(
+        x, float(times[-1]), times, logs_of(states), outcome, caveats, path_signs=np.where(x < 0, -1.0, 1.0)
     )
-    times = np.arange(len(states), dtype=float)
-    return Run(np.array(states, float), float(times[-1]), times, logs_of(states), outcome, caveats)

@@ -1,36 +1,45 @@
-"""Following a continuous model through pulses, extinctions and delays, one smooth leg at a time.
+"""Following a continuous model through pulses, extinctions, switches and delays, one smooth leg at a time.
 
-LSODA restarts at every edge of a dose and every echo of a lag: an adaptive step would otherwise jump
-over a short dose and report success.
+LSODA restarts at every edge of a dose, every switch and every echo of a lag: an adaptive step would otherwise
+jump over a short dose and report success.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from lvdash.models.dynamics import Coordinate
+from lvdash.models.dynamics import Coordinate, Dynamics
 from lvdash.models.types import Array, Kernel, Mask
 from lvdash.scenario.caveats import Caveat, Caveats, inherited
 from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.coordinates import TOLERANCE, Coordinates, log
-from lvdash.solvers.delays.linear_chain import instant_dynamics
 from lvdash.solvers.delays.rates import Delayed
-from lvdash.solvers.floors import Floors
-from lvdash.solvers.lsoda.march import march
+from lvdash.solvers.features import feature_guard
+from lvdash.solvers.floors import Floors, held_at_zero
+from lvdash.solvers.lsoda.march import ended_at, march
+from lvdash.solvers.lsoda.steps import Steps
 from lvdash.solvers.lsoda.system import NO_TIMES, Leg, System
 from lvdash.solvers.outcome import Outcome
-from lvdash.solvers.pulses import Schedule, just_before
+from lvdash.solvers.pulses import Schedule, just_after, just_before
+from lvdash.solvers.switching.crossings import WATCH_COST, Crossings
+from lvdash.solvers.switching.gauge import Gauge
+from lvdash.solvers.switching.sides import Sides
 
 _LEG_WORK = 400
+_SIDES_WORK = 300
+"""For each switch, at the start of each leg."""
+_GUARD_COST = 1.0
+"""What looking for brief features adds to each call of the rates."""
 _DELAY_TOLERANCE = 1e-11
 """The interpolated past is no better than this."""
 
 
 class Integrator:
-    """`time`, `logs` (ln x) and `extra` (the delays' variables) are the state, just after any dose."""
+    """`time`, `logs` (ln |x|), `signs` and `extra` (the delays' variables) are the state, just after any dose."""
 
     def __init__(
         self,
@@ -42,72 +51,106 @@ class Integrator:
     ) -> None:
         """`exact` and `coarse` choose how delays are followed; see `Delayed`."""
         self.scenario, self.start = scenario, start
-        self.dynamics = instant_dynamics(scenario)
+        self.dynamics = scenario.open_loop()
+        self.multiplicative, self.signed = (
+            self.dynamics.multiplicative[: len(start)],
+            self.dynamics.signed[: len(start)],
+        )
         self.schedule = Schedule(scenario.doses, len(start))
-        self.delayed = Delayed(scenario, start, exact, coarse) if scenario.lags else None
+        self.delayed = (
+            Delayed(scenario, self.dynamics, start, exact, coarse) if self.dynamics.size > len(start) else None
+        )
         self.history = self.delayed.history if self.delayed else None
         self.tolerance = max(tolerance, _DELAY_TOLERANCE) if self.delayed else tolerance
         self.threshold = scenario.extinction_threshold or 0.0
-        self.time, self.logs = 0.0, log(start)
+        self.time, self.logs, self.signs = 0.0, log(np.abs(start)), np.where(start < 0, -1.0, 1.0)
         self.extra = self.delayed.initial if self.delayed else np.empty(0)
         self.outcome = Outcome.COMPLETE
         self.caveats: Caveats = ()
+        self.sliding = False
+        """Whether the last leg ran along a switch."""
         self._arrive()
+
+    @property
+    def populations(self) -> Array:
+        return self.signs * np.exp(self.logs)
 
     def _arrive(self) -> None:
         """Apply the instant doses at this time, and the threshold."""
         before = self.logs
         self.logs = self.schedule.strike(self.time, before)
+        if self.signed.any():
+            logs, signs = self.schedule.strike_signed(self.time, before, self.signs)
+            self.logs, self.signs = np.where(self.signed, logs, self.logs), np.where(self.signed, signs, 1.0)
         if self.threshold:
             # A species with an inflow, or one being stocked, may be on its way up through the threshold.
-            exposed = (self.dynamics.multiplicative | (self.logs < before)) & (
-                self.schedule.removal(self.time) >= 0
-            )
-            self._lose(
-                exposed & (self.logs <= np.log(self.threshold)) & np.isfinite(self.logs), at_threshold=True
-            )
+            exposed = (self.multiplicative | (self.logs < before)) & (self.schedule.removal(self.time) >= 0)
+            low = (self.logs <= np.log(self.threshold)) & np.isfinite(self.logs)
+            self._lose(exposed & low & ~self.signed, at_threshold=True)
+
+    @property
+    def _when(self) -> str:
+        return rounded(self.time, 4)
 
     def _lose(self, species: Mask, at_threshold: bool) -> None:
         self.logs = np.where(species, -np.inf, self.logs)
-        for i in np.flatnonzero(species).tolist():
-            name, when = self.scenario.species[i], rounded(self.time, 4)
-            if at_threshold:
-                self._note(Caveat("extinct", f"{name} fell to the extinction threshold at t = {when}.", i))
-            elif not self.dynamics.multiplicative[i]:
-                reason = "A population cannot be negative, so it stays at zero until its rate turns positive."
-                self._note(Caveat("held", f"{name} reached zero at t = {when}. {reason}", i))
+        for i in np.flatnonzero(species & at_threshold).tolist():
+            text = f"{self.scenario.species[i]} fell to the extinction threshold at t = {self._when}."
+            self._note(Caveat("extinct", text, i))
 
     def _note(self, caveat: Caveat) -> None:
         self.caveats = inherited(self.caveats, [caveat])
 
     def coordinates(self, removal: Array | None = None) -> Coordinates:
-        """A dose of a fixed amount has no factor x, so its species goes into plain coordinates."""
+        """A dose of a fixed amount has no factor x, so its species goes into linear coordinates."""
         alive = np.isfinite(self.logs)
-        coordinates = Coordinates.around(self.dynamics, alive)
+        coordinates = Coordinates.around(self.dynamics, self.signs * alive)
         if removal is None or not removal.any():
             return coordinates
-        dosed = (removal < 0) | ((removal > 0) & alive)
-        pairs = zip(dosed, coordinates.kinds, strict=True)
-        return Coordinates(self.dynamics, tuple(Coordinate.PLAIN if plain else usual for plain, usual in pairs))
+        dosed = (removal < 0) | ((removal > 0) & (alive | self.signed))
+        linear = (Coordinate.SIGNED if signed else Coordinate.PLAIN for signed in self.signed)
+        choices = zip(dosed, linear, coordinates.kinds, strict=True)
+        return Coordinates(
+            self.dynamics, tuple(kind if is_dosed else usual for is_dosed, kind, usual in choices)
+        )
 
     def state(self, coordinates: Coordinates) -> Array:
-        return np.append(coordinates.from_logs(self.logs), self.extra)
+        return np.append(coordinates.from_logs(self.logs, self.signs), self.extra)
 
-    def system(self, coordinates: Coordinates) -> System:
-        typical = np.where(self.dynamics.multiplicative, np.exp(self.logs), self.start)
-        system = coordinates.system(typical, self.tolerance)
+    def place(self, coordinates: Coordinates, state: Array) -> None:
+        self.logs, self.signs, self.extra = (
+            coordinates.logs(state),
+            coordinates.signs(state),
+            state[len(self.logs) :],
+        )
+
+    def _kernel(self, coordinates: Coordinates, dynamics: Dynamics) -> Kernel:
+        if not self.delayed:
+            return dynamics.kernel(coordinates.kinds)
+        return self.delayed.around(dynamics.kernel(self.delayed.with_pasts(coordinates)), coordinates)
+
+    def system(self, coordinates: Coordinates, dynamics: Dynamics | None = None) -> System:
+        """Between doses. Unless `dynamics` has them locked, the switches are left in the rates."""
+        dynamics = dynamics or self.dynamics
+        typical = np.where(self.multiplicative, np.exp(self.logs), self.start)
+        system = coordinates.system(typical, self.tolerance, self._kernel(coordinates, dynamics))
+        pasts, landmarks = self.delayed.pasts if self.delayed else (), dynamics.landmarks
+        echoing = self.history if landmarks or self.dynamics.switches else None
+        if guard := feature_guard(landmarks, coordinates, pasts, echoing):
+            longest = landmarks.longest_step if landmarks else system.max_step
+            system = replace(system, overlooked=guard, max_step=longest, cost=system.cost + _GUARD_COST)
         if not self.delayed:
             return system
         none = np.zeros(len(self.extra))
-        scale = max(np.abs(self.extra).max(initial=0), self.start.max(), 1e-250)
-        return System(
-            self.delayed.around(system.kernel, coordinates),
-            np.append(system.logged, none.astype(bool)),
-            np.append(system.rtol, none + self.tolerance),
-            np.append(system.atol, none + self.tolerance * scale / 10),
-            system.cost + self.delayed.cost,
-            self.delayed.max_step,
-            system.autonomous and not self.history,
+        scale = max(np.abs(self.extra).max(initial=0), np.abs(self.start).max()) or 1.0
+        return replace(
+            system,
+            logged=np.append(system.logged, none.astype(bool)),
+            rtol=np.append(system.rtol, none + self.tolerance),
+            atol=np.append(system.atol, none + self.tolerance * scale / 10),
+            cost=system.cost + self.delayed.cost,
+            max_step=min(system.max_step, self.delayed.max_step),
+            autonomous=system.autonomous and not self.history,
         )
 
     def advance(
@@ -122,8 +165,7 @@ class Integrator:
             edge = self.schedule.next_edge(self.time)
             stop = min(edge, self.history.next_kink(self.time)) if self.history else edge
             stop = end if stop >= just_before(end) else stop
-            first, last = np.searchsorted(times, [just_before(self.time), just_before(stop)])
-            coordinates, leg = self._leg(stop, budget, np.maximum(times[first:last], self.time))
+            coordinates, leg = self._leg(stop, budget, times)
             if keep:
                 keep(coordinates, leg)
             if self.time >= just_before(edge):
@@ -138,30 +180,95 @@ class Integrator:
         return self.outcome is Outcome.COMPLETE
 
     def _leg(self, stop: float, budget: Budget, times: Array) -> tuple[Coordinates, Leg]:
+        """Up to `stop`, or to the first floor or switch on the way."""
         removal = self.schedule.removal(self.time)
         coordinates = self.coordinates(removal)
-        system, state = self.system(coordinates), self.state(coordinates)
+        state, removal = self.state(coordinates), removal * coordinates.linear
         if self.history:
-            self.history.begin(self.time, stop, coordinates.logged.tolist())
-        system = replace(system, kernel=_dosed(system.kernel, removal * coordinates.plain))
+            self.history.begin(self.time, stop, coordinates.readers)
+        system, sides = self._leg_system(coordinates, state, lambda kernel: _dosed(kernel, removal))
         floors = Floors(coordinates, system, self.time, state, self.threshold)
-        system = replace(system, kernel=self._recorded(floors.kernel))
-        leg = march(system, self.time, state, stop, budget, times, floors.watch if floors else None)
+        if floors.held:
+            system, sides = self._leg_system(
+                coordinates, state, lambda kernel: floors.holding(_dosed(kernel, removal))
+            )
+        self._note_start(floors, sides)
+        edge = sides.next_edge() if sides else math.inf
+        by_clock, stop = edge <= just_after(stop), edge if edge < just_before(stop) else stop
 
-        n = len(self.logs)
-        self.time, self.logs, self.extra = leg.time, coordinates.logs(leg.state), leg.state[n:]
-        if self.history:
-            self.history.record(leg.time, leg.state.tolist(), leg.steps.slope[-1].tolist())
+        system, crossings = (
+            replace(system, kernel=self._recorded(system.kernel)),
+            Crossings(sides) if sides else None,
+        )
+        first, last = np.searchsorted(times, [just_before(self.time), just_before(stop)])
+        times = np.maximum(times[first:last], self.time)
+        race = _Race([watcher for watcher in (floors, crossings) if watcher])
+        leg = march(system, self.time, state, stop, budget, times, race.watch if race.watchers else None)
+        if crossings and race.winner is crossings and (exact := crossings.exact_time(leg)):
+            leg = ended_at(system, leg, times, min(exact, stop))
+
+        self.time = leg.time
+        self.place(coordinates, leg.state)
         if leg.outcome is not Outcome.INTERRUPTED:
             self.outcome = leg.outcome
-        elif floors.fallen is not None:
-            self._lose(np.arange(n) == floors.fallen, floors.at_threshold)
-            if self.history:
+        fell = race.winner is floors and floors.fallen is not None
+        if fell:
+            self._lose(np.arange(len(self.logs)) == floors.fallen, floors.at_threshold)
+        if self.history:
+            self.history.record(leg.time, leg.state.tolist(), leg.steps.slope[-1].tolist())
+            if fell or by_clock or (crossings and race.winner is crossings):
                 self.history.jump(self.time)
+        if sides:
+            budget.left -= _SIDES_WORK * len(sides.levels)
         kept = (
             np.searchsorted(times, just_before(leg.time)) if self.outcome is Outcome.COMPLETE else len(leg.rows)
         )
         return coordinates, replace(leg, rows=leg.rows[:kept])
+
+    def _leg_system(
+        self, coordinates: Coordinates, state: Array, amended: Callable[[Kernel], Kernel]
+    ) -> tuple[System, Sides | None]:
+        """With every switch on the side that it has now. What is `amended` applies on each side of a slide."""
+        system = self.system(coordinates)
+        if not (switches := self.dynamics.switches):
+            return replace(system, kernel=amended(system.kernel)), None
+        delayed = self.delayed
+        kinds, recall = (
+            (delayed.with_pasts(coordinates), delayed.recall(coordinates))
+            if delayed
+            else (coordinates.kinds, None)
+        )
+        gauge = Gauge(switches, kinds, len(self.logs), recall, system)
+        sides = Sides(
+            gauge,
+            lambda levels: amended(self._kernel(coordinates, self.dynamics.locked(levels))),
+            self.time,
+            state,
+        )
+        locked = self.dynamics.locked(sides.levels)
+        system = self.system(coordinates, locked)
+        steady = all(surface.steady for surface in switches.surfaces)
+        return replace(
+            system,
+            kernel=sides.kernel,
+            cost=(sides.slide.cost(system.cost) if sides.slide else system.cost) + WATCH_COST * (not steady),
+            autonomous=system.autonomous or (steady and locked.autonomous and not self.history),
+        ), sides
+
+    def _note_start(self, floors: Floors, sides: Sides | None) -> None:
+        for i in floors.held:
+            if not self.multiplicative[i]:
+                self._note(
+                    held_at_zero(
+                        self.scenario, i, f"reached zero at t = {self._when}" if self.time else "starts at zero"
+                    )
+                )
+        self.sliding = bool(sides and sides.slide)
+        if self.sliding and not any(caveat.kind == "sliding" for caveat in self.caveats):
+            text = (
+                f"At t = {self._when} the orbit is pushed onto a switch from both sides, and slides along it."
+            )
+            self._note(Caveat("sliding", text))
 
     def _recorded(self, kernel: Kernel) -> Kernel:
         if not (history := self.history):
@@ -173,6 +280,19 @@ class Integrator:
             return slopes
 
         return rates
+
+
+class _Race:
+    """Stops a leg at the earliest time that any of its watchers names."""
+
+    def __init__(self, watchers: Sequence[Floors | Crossings]) -> None:
+        self.watchers = watchers
+        self.winner: Floors | Crossings | None = None
+
+    def watch(self, steps: Steps) -> float | None:
+        named = [(time, watcher) for watcher in self.watchers if (time := watcher.watch(steps)) is not None]
+        time, self.winner = min(named, key=lambda pair: pair[0], default=(None, None))
+        return time
 
 
 def _dosed(kernel: Kernel, removal: Array) -> Kernel:

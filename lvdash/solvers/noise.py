@@ -5,6 +5,7 @@ deterministic rates advance by a third-order Runge-Kutta method, in as many piec
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import expm
@@ -14,15 +15,20 @@ from lvdash.models.types import Array
 from lvdash.scenario.schema import Noise, Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.coordinates import log
-from lvdash.solvers.delays.linear_chain import instant_dynamics, linear_chain
+from lvdash.solvers.delays.linear_chain import linear_chain
+from lvdash.solvers.features import landmarks_in_time
+from lvdash.solvers.floors import held_at_zero
 from lvdash.solvers.outcome import CEILING, Outcome
-from lvdash.solvers.pulses import Schedule, just_before, take
+from lvdash.solvers.pulses import Schedule, just_after, just_before, take
 from lvdash.solvers.trajectory import Ensemble, Run
 
 _FEWEST_STEPS = 1000
 _STEPS_PER_TIME_SCALE = 5
 _DRIFT_ERROR = 3e-3
 """Of a second-order step, in ln x; the third-order step that is taken is better still."""
+_PAST_TERMS = 12
+_EDGE = 1e-7
+_MOST_LANDMARKS = 20_000
 _BLOCK = 200_000
 """Numbers kept before they are reduced to statistics."""
 
@@ -35,13 +41,15 @@ class _Runs:
     """The state of all runs: `logs` has shape (n, runs)."""
 
     def __init__(self, scenario: Scenario, noise: Noise, start: Array, budget: Budget) -> None:
-        self.dynamics, self.budget = instant_dynamics(scenario), budget
+        self.dynamics, self.budget = scenario.open_loop(), budget
         self.schedule = Schedule(scenario.doses, len(start))
-        self.chain = linear_chain(scenario, scenario.lags, 12)
+        self.chain = linear_chain(scenario.pasts, len(start), _PAST_TERMS)
+        self.held = np.zeros(len(start), bool)
+        """Which populations their equations have tried to make negative."""
         self.sigma = np.array(noise.sigma)[:, None]
         self.random = np.random.default_rng(noise.seed)
         self.floor = math.log(scenario.extinction_threshold) if scenario.extinction_threshold else -math.inf
-        self.own = self.dynamics.multiplicative[:, None]
+        self.own = self.dynamics.multiplicative[: len(start), None]
         self.all_own = bool(self.own.all())
         self.logs = np.repeat(log(start)[:, None], noise.runs, axis=1)
         self.past = self.chain.resting @ np.exp(self.logs)
@@ -60,13 +68,15 @@ class _Runs:
             exposed = (self.own | (before > self.floor)) & (removal >= 0)[:, None]
             self.logs = np.where(exposed & (self.logs <= self.floor), -np.inf, self.logs)
 
-    def step(self, time: float, h: float, removal: Array) -> None:
+    def step(self, time: float, h: float, removal: Array, landmarks: Array) -> None:
         before = self.logs
         shocks = self.sigma * math.sqrt(h / 2) * self.random.standard_normal((2, *before.shape))
         shocks -= self.sigma**2 * h / 4
         self.logs = before + shocks[0]
         self._half_step(h / 2, removal)
-        self._drift(time, h)
+        inside = landmarks[slice(*np.searchsorted(landmarks, [just_after(time), just_before(time + h)]))]
+        for first, last in pairwise([0.0, *(inside - time).tolist(), h]):
+            self._drift(time + first, last - first)
         self._half_step(h / 2, removal)
         self.logs = self.logs + shocks[1]
         if not self.logs.max() < math.log(CEILING):
@@ -86,14 +96,23 @@ class _Runs:
     def _drift(self, time: float, h: float) -> None:
         present = np.isfinite(self.logs)
         moving, everyone = present | ~self.own, present.all() and self.all_own
-        recalled = self.chain.recall @ self.past if self.chain else 0.0
+        recalled = self.chain.readout @ self.past
+        recalled = np.where(self.dynamics.signed[len(present) :, None], recalled, np.maximum(recalled, 0.0))
+
+        def growth(t: float, x: Array) -> Array:
+            # A jump in time at either end belongs to the neighbouring stretch.
+            t = min(max(t, time + _EDGE * h), time + (1 - _EDGE) * h)
+            return (
+                self.dynamics.growth(t, np.vstack([x, recalled]))[: len(x)]
+                if self.chain
+                else self.dynamics.growth(t, x)
+            )
 
         def slope(t: float, z: Array) -> Array:
             x = np.exp(np.maximum(z, LOWEST_LOG))
             if everyone:
-                return self.dynamics.growth(t, x) + recalled
-            x = np.where(self.own, x * present, np.maximum(z, 0.0))
-            return np.where(moving, self.dynamics.growth(t, x) + recalled, 0.0)
+                return growth(t, x)
+            return np.where(moving, growth(t, np.where(self.own, x * present, np.maximum(z, 0.0))), 0.0)
 
         z = self.logs if self.all_own else np.where(self.own, self.logs, np.exp(self.logs))
         scale = (
@@ -116,6 +135,8 @@ class _Runs:
             self.piece = (
                 dt * min(4.0, max(0.1, 0.8 / (error + 1e-9) ** (1 / 3))) if error < math.inf else dt / 10
             )
+        if not self.all_own:
+            self.held |= ((z < -_DRIFT_ERROR * scale) & ~self.own).any(1)
         self.logs = z if self.all_own else np.where(self.own, z, log(z))
 
 
@@ -146,6 +167,7 @@ def solve_noise(scenario: Scenario, noise: Noise, start: Array, times: Array, bu
     time, outcome, edge = 0.0, Outcome.COMPLETE, 0.0
     with np.errstate(all="ignore"):
         try:
+            landmarks = landmarks_in_time(runs.dynamics, end, _MOST_LANDMARKS, budget)
             while True:
                 if time >= just_before(edge):
                     runs.strike(time)
@@ -159,7 +181,7 @@ def solve_noise(scenario: Scenario, noise: Noise, start: Array, times: Array, bu
                     block = []
                 following = min(edge, (math.floor(time / h + 1e-6) + 1) * h)
                 following = end if following >= just_before(end) else following
-                runs.step(time, following - time, removal)
+                runs.step(time, following - time, removal, landmarks)
                 time = following
                 nodes.append(time)
                 block.append(runs.logs)
@@ -170,5 +192,8 @@ def solve_noise(scenario: Scenario, noise: Noise, start: Array, times: Array, bu
         statistics = np.concatenate([*parts, _statistics(block)] if block else parts, axis=1)
     statistics[[0, 1, 2, 3, 6], 0] = start
     ensemble = Ensemble(np.array(nodes), statistics, noise.runs)
+    caveats = tuple(
+        held_at_zero(scenario, i, "reached zero in some runs") for i in np.flatnonzero(runs.held).tolist()
+    )
     rows = ensemble.at(times[times <= time])[0]
-    return Run(rows, time, ensemble.times, log(statistics[6]), outcome, ensemble=ensemble)
+    return Run(rows, time, ensemble.times, log(statistics[6]), outcome, caveats, ensemble=ensemble)

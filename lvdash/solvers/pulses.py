@@ -36,6 +36,14 @@ class Schedule:
     def __init__(self, pulses: Sequence[Pulse], size: int) -> None:
         self.pulses, self.size = pulses, size
 
+    def _striking(self, time: float) -> list[Pulse]:
+        """Those with an instant dose at `time`, in their listed order."""
+        return [
+            pulse
+            for pulse in self.pulses
+            if _is_instant(pulse, time) and _count(pulse, just_after(time)) != _count(pulse, just_before(time))
+        ]
+
     def next_edge(self, time: float) -> float:
         """The next start or end of a dose."""
         edges, now = [math.inf], just_after(time)
@@ -47,19 +55,27 @@ class Schedule:
         return min(edges)
 
     def strike(self, time: float, logs: Array) -> Array:
-        """ln x, shape (n, ...), after the instant doses at `time`, in their listed order."""
+        """ln x of populations, shape (n, ...), after the instant doses at `time`."""
         column = (-1, *[1] * (logs.ndim - 1))
-        for pulse in self.pulses:
-            if not _is_instant(pulse, time) or _count(pulse, just_after(time)) == _count(
-                pulse, just_before(time)
-            ):
-                continue
+        for pulse in self._striking(time):
             if pulse.fraction:
                 with np.errstate(divide="ignore"):
                     logs = logs + np.log1p(-np.reshape(pulse.fraction, column))
             else:
                 logs = take(logs, np.reshape(pulse.amount or (), column))
         return logs
+
+    def strike_signed(self, time: float, logs: Array, signs: Array) -> tuple[Array, Array]:
+        """The same for ln |x| and the signs of variables that a dose may take below zero."""
+        for pulse in self._striking(time):
+            amounts = np.array(pulse.amount or [0.0] * self.size)
+            left = signs * np.exp(logs) - amounts
+            with np.errstate(divide="ignore"):
+                logs = np.where(amounts == 0, logs, np.log(np.abs(left))) + np.log1p(
+                    -np.array(pulse.fraction or 0)
+                )
+            signs = np.where(amounts == 0, signs, np.copysign(1.0, left))
+        return logs, signs
 
     def removal(self, time: float) -> Array:
         """The amounts removed per unit time just after `time`."""

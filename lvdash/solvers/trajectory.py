@@ -43,7 +43,7 @@ class Run:
     path_times: Array
     """Shape (m,): the solver's own steps, which crowd wherever the curve bends."""
     path_logs: Array
-    """Shape (m, n): ln x at those steps; minus infinity for zero."""
+    """Shape (m, n): ln |x| at those steps; minus infinity for zero."""
     outcome: Outcome
     caveats: Caveats = ()
     drift: float | None = None
@@ -54,6 +54,14 @@ class Run:
     """Set for a closed orbit, whose path and steps then cover one turn."""
     ensemble: Ensemble | None = None
     """Set under noise. The rows are then the median, and the path is the first run."""
+
+    path_signs: Array | float = 1.0
+    """-1 where a signed variable is negative."""
+
+    @property
+    def path(self) -> Array:
+        """Shape (m, n): the values at the solver's steps."""
+        return self.path_signs * np.exp(self.path_logs)
 
     @property
     def notes(self) -> tuple[str, ...]:

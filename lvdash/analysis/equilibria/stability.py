@@ -28,7 +28,7 @@ def spectrum(scenario: Scenario, dynamics: Dynamics, state: Array) -> tuple[Arra
     jacobian = dynamics.jacobian(0.0, state)
     if not np.isfinite(jacobian).all():
         return jacobian, np.empty(0, complex), np.empty(0)
-    eigenvalues = delayed_roots(scenario, state, jacobian) if scenario.lags else _eigenvalues(jacobian)
+    eigenvalues = delayed_roots(scenario, state, 0) if scenario.lags else _eigenvalues(jacobian)
     if dynamics.discrete:
         jacobian, eigenvalues = jacobian + np.eye(len(state)), eigenvalues + 1
         eigenvalues[np.abs(eigenvalues) < 1e-15] = 0  # all that rounding left of -1 + 1

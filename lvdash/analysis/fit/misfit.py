@@ -72,7 +72,7 @@ def predict(scenario: Scenario, times: Array, tolerance: float, budget: Budget) 
         for coordinates, leg in follow(integrator, float(moments[-1]), budget, moments).legs
     ]
     if integrator.outcome is Outcome.COMPLETE:
-        rows.append(np.tile(np.exp(integrator.logs), ((moments >= just_before(integrator.time)).sum(), 1)))
+        rows.append(np.tile(integrator.populations, ((moments >= just_before(integrator.time)).sum(), 1)))
     table = np.concatenate(rows)
     return np.asarray(table[order[order < len(table)]])
 

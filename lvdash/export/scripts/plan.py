@@ -6,12 +6,11 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 from lvdash.equations import expression as ex
-from lvdash.equations.parser import CONSTANTS
+from lvdash.equations.expression import CONSTANTS
 from lvdash.equations.tokens import GREEK
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Delay, Scenario
-from lvdash.solvers.delays.linear_chain import span
 from lvdash.solvers.simulate import simulate
 
 MOST_WRITTEN_OUT = 12
@@ -113,7 +112,7 @@ def _remembered(
             extra[own.name] = ex.mul(ex.div(ex.number(delay.shape), mean), ex.sub(source, own)), delay.source
             source = own
         return source
-    reach = ex.mul(ex.number(span(delay) / delay.mean), mean)
+    reach = ex.mul(ex.number(2 if delay.kernel == "uniform" else 1), mean)
     past = ex.Node("lag", (source, reach), value=delay.source)
     if delay.kernel == "fixed":
         return past
@@ -161,9 +160,12 @@ def make_plan(scenario: Scenario, language: Language) -> Plan:
     extra: dict[str, tuple[ex.Node, int]] = {}
     lines = model.equations.lines if model.text else ()
     plan.helpers = {
-        plan.name(line.name): plan.code(line.right) for line in lines if line.kind == "part"
+        plan.name(line.name): plan.code(line.right)
+        for line in (model.equations.definitions if model.text else ())
     }
-    rights = [line.right for line in lines if line.kind != "part"] or _community(plan, scenario, extra)
+    rights = [line.right for line in lines if line.kind in ("rate", "next")] or _community(
+        plan, scenario, extra
+    )
     for i, (state, symbol, right) in enumerate(zip(states, model.symbols, rights, strict=True)):
         if scenario.harvest and scenario.harvest[i]:
             right = ex.sub(right, ex.mul(plan.value(f" h{i + 1}", scenario.harvest[i]), ex.symbol(symbol)))

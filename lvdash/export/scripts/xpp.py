@@ -3,7 +3,6 @@
 from lvdash.export.scripts.plan import MOST_WRITTEN_OUT, Language, doses, heading, make_plan, refuse, starts
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Scenario
-from lvdash.solvers.delays.linear_chain import span
 
 _RESERVED = (
     "t pi sin cos tan atan atan2 sinh cosh tanh asin acos exp ln log log10 sqrt abs min max heav sign mod flr ran normal "
@@ -42,7 +41,7 @@ def xpp_script(scenario: Scenario) -> str:
     lines += [
         f"{name}{'(t+1)' if discrete else chr(39)}={code}".replace(" ", "") for name, code in plan.rates.items()
     ]
-    lags = [span(delay) for delay in scenario.lags if not delay.shape]
+    lags = [past.span for past in scenario.pasts if not past.shape]
     if lags:
         lines += [f"{name}(0)={exact(value)}" for name, value in zip(states, first, strict=True)]
 

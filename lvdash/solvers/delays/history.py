@@ -2,12 +2,19 @@
 
 import math
 from bisect import bisect_right, insort
-from collections.abc import Sequence
-from itertools import combinations_with_replacement
+from collections.abc import Callable, Sequence
+from itertools import combinations_with_replacement, pairwise
 
+from lvdash.models.past import Past
+from lvdash.models.types import Array
 from lvdash.solvers.pulses import just_after
 
-_Entry = tuple[list[float], list[float], list[bool]]
+Readers = list[Callable[[float], float]]
+_Entry = tuple[list[float], list[float], Readers]
+
+_CROWDED = 16
+"""A step that looks back on more steps than this may pass over something brief among them."""
+_NOTICEABLE = 1e-7
 
 
 class History:
@@ -18,7 +25,7 @@ class History:
         self._times: list[float] = []
         self._entries: list[_Entry] = []
         self._leg_start = 0
-        self._logged: list[bool] = []
+        self._readers: Readers = []
         self._window = (0.0, 0.0)
         self._kinks: list[float] = []
         distinct = sorted(set(lags))
@@ -36,9 +43,9 @@ class History:
         del self._kinks[: bisect_right(self._kinks, just_after(time))]
         return self._kinks[0] if self._kinks else math.inf
 
-    def begin(self, start: float, end: float, logged: list[bool]) -> None:
+    def begin(self, start: float, end: float, readers: Readers) -> None:
         """A smooth stretch starts. Looking back from inside it never crosses a jump, rounding or not."""
-        self._leg_start, self._logged = len(self._times), logged
+        self._leg_start, self._readers = len(self._times), readers
         margin = min(4e-12 * end, (end - start) / 4)
         self._window = (start + margin, end - margin)
 
@@ -49,7 +56,7 @@ class History:
             times.pop()
             self._entries.pop()
         times.append(time)
-        self._entries.append((z, slope, self._logged))
+        self._entries.append((z, slope, self._readers))
 
     def recall(self, species: int, now: float, lag: float, z: list[float]) -> float:
         """The population at `now - lag`. `z` is the state being tried at `now`."""
@@ -59,7 +66,7 @@ class History:
             return self._start[species]
         times = self._times
         k = bisect_right(times, time) - 1
-        state, slope, logged = self._entries[k]
+        state, slope, readers = self._entries[k]
         first, rate, t0 = state[species], slope[species], times[k]
         if k + 1 < len(times) and times[k + 1] < now:
             state, slope, _ = self._entries[k + 1]
@@ -68,7 +75,7 @@ class History:
             early, late = h * rate - rise, rise - h * slope[species]
             value = first + s * (rise + (1 - s) * ((1 - s) * early + s * late))
             # The step before, if it is in the same smooth stretch, raises the order by one.
-            if k and self._entries[k - 1][2] is logged and (p := (times[k - 1] - t0) / h) < -0.09:
+            if k and self._entries[k - 1][2] is readers and (p := (times[k - 1] - t0) / h) < -0.09:
                 miss = (
                     self._entries[k - 1][0][species]
                     - first
@@ -79,4 +86,19 @@ class History:
             h = now - t0
             s = (time - t0) / h
             value = first + s * (h * rate + s * (z[species] - first - h * rate))
-        return math.exp(value) if logged[species] else max(value, 0.0)
+        return readers[species](value)
+
+    def first_overlooked(self, times: Array, past: Past) -> tuple[int, float] | None:
+        """(index of its end, time) for the first of these steps that passed over the echo of a brief feature."""
+        marks = [bisect_right(self._times, time - past.span) for time in times.tolist()]
+        for i, (first, last) in enumerate(pairwise(marks), 1):
+            if last - first > _CROWDED:
+                entries = self._entries[first:last]
+                values = [readers[past.source](z[past.source]) for z, _, readers in entries]
+                ends, size = sorted([values[0], values[-1]]), max(map(abs, values))
+                beyond = [max(ends[0] - value, value - ends[1]) for value in values]
+                time = self._times[first + beyond.index(max(beyond))] + past.span
+                inside = just_after(times[i - 1]) < time and just_after(time) < times[i]
+                if inside and max(beyond) > _NOTICEABLE * size:
+                    return i, time
+        return None

@@ -1,70 +1,105 @@
-"""Adding a community's delayed interactions to its instant rates."""
+"""Feeding a run's own past into its open-loop rates."""
 
 import math
 
 import numpy as np
 
+from lvdash.models.dynamics import Coordinate, Dynamics
 from lvdash.models.types import Array, Kernel
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.coordinates import Coordinates
 from lvdash.solvers.delays.history import History
-from lvdash.solvers.delays.linear_chain import linear_chain, span
+from lvdash.solvers.delays.linear_chain import linear_chain
+
+_FEWEST_TERMS, _MOST_TERMS = 9, 32
+_TERMS_PER_TIME_SCALE = 3
+"""A longer lag makes sharper outbreaks, whose past takes more terms to hold."""
+_INSIDE_ITSELF = 0.005
+"""A step longer than a lag has to interpolate inside itself, which is accurate up to this share of a time scale."""
+
+
+def _paces(scenario: Scenario, dynamics: Dynamics, start: Array) -> tuple[float, float]:
+    """Per unit time: how fast a rare species grows, and how fast anything changes at the start."""
+    if not scenario.equations:
+        own = float(np.abs(scenario.parameters["r"]).max())
+        return own, own + float((np.abs(scenario.parameters["A"]) @ start).max())
+    n, sources = len(start), [past.source for past in scenario.pasts]
+    size = np.abs(start).max() or 1.0
+    states = np.append(start, start[sources])[:, None] * [1e-6, 1] + [1e-9 * size, 0]
+    slopes = np.abs(np.nan_to_num(dynamics.jacobian(0.0, states)[:n], posinf=0.0, neginf=0.0))
+    whole = slopes[:, :n] + np.einsum("ikp,kj->ijp", slopes[:, n:], np.eye(n)[sources])
+    pace = float(np.abs(np.linalg.eigvals(np.minimum(whole, 1e100).transpose(2, 0, 1))).max())
+    return pace, pace
 
 
 class Delayed:
-    """The state gains extra variables: the chain's, then a running mean for each uniform kernel.
+    """The state gains extra variables: the linear chain's, then a running mean for each uniform kernel.
 
     If `exact`, fixed and uniform kernels look into the run's history. Otherwise they join the linear chain,
     which makes the whole an ordinary system whose state can be copied and perturbed. A `coarse` chain is
     good to the pixel only.
     """
 
-    def __init__(self, scenario: Scenario, start: Array, exact: bool, coarse: bool) -> None:
-        looked_up = [delay for delay in scenario.lags if exact and not delay.shape]
-        matrix = scenario.parameters["A"]
-        # A longer lag makes sharper outbreaks, whose past takes more terms to hold.
-        reach = max(span(delay) for delay in scenario.lags) * np.abs(scenario.parameters["r"]).max()
-        terms = 9 if coarse else int(min(9 + 3 * reach, 32))
-        self.chain = linear_chain(
-            scenario,
-            [delay for delay in scenario.lags if delay not in looked_up],
-            terms,
+    def __init__(self, scenario: Scenario, dynamics: Dynamics, start: Array, exact: bool, coarse: bool) -> None:
+        self.pasts = pasts = scenario.pasts
+        self._looked_up = [(k, past) for k, past in enumerate(pasts) if exact and not past.shape]
+        self._chained = [k for k, past in enumerate(pasts) if past.shape or not exact]
+        self._kinds = tuple(
+            Coordinate.SIGNED if signed else Coordinate.PLAIN for signed in dynamics.signed[len(start) :]
         )
-        self._terms = [
-            (d.target, d.source, matrix[d.target][d.source], span(d), d.kernel == "uniform") for d in looked_up
-        ]
-        self.history = History(start.tolist(), list(map(span, looked_up))) if looked_up else None
-        means = [start[d.source] for d in looked_up if d.kernel == "uniform"]
-        self.initial = np.append(self.chain.resting @ start, means)
-        self.cost = 2.5 * len(looked_up) + (4 + len(self.chain) / 4 + len(self.chain) ** 2 / 3000) * bool(
-            self.chain
-        )
-        pace = np.abs(scenario.parameters["r"]).max() + (np.abs(matrix) @ start).max()
-        # A step longer than a lag has to interpolate inside itself, which is accurate only while it is short.
-        self.max_step = max(min(map(span, looked_up), default=math.inf), 0.005 / max(pace, 1e-300))
+        own_pace, pace = _paces(scenario, dynamics, start)
+        wanted = _FEWEST_TERMS + _TERMS_PER_TIME_SCALE * max(past.span for past in pasts) * own_pace
+        terms = _FEWEST_TERMS if coarse else _MOST_TERMS if dynamics.switches else int(min(wanted, _MOST_TERMS))
+        self.chain = chain = linear_chain([pasts[k] for k in self._chained], len(start), terms)
+        spans = [past.span for _, past in self._looked_up]
+        self.history = History(start.tolist(), spans) if spans else None
+        means = [start[past.source] for _, past in self._looked_up if past.kernel == "uniform"]
+        self.initial = np.append(chain.resting @ start, means)
+        self.cost = 2.5 * len(spans) + (4 + len(chain) / 4 + len(chain) ** 2 / 3000) * bool(chain)
+        shortest = min(spans, default=math.inf)
+        self.max_step = max(shortest, _INSIDE_ITSELF / pace) if pace else shortest
+        self._product = np.block(
+            [[np.zeros((len(chain.readout), len(start))), chain.readout], [chain.intake, chain.decay]]
+        ).dot
 
-    def around(self, instant: Kernel, coordinates: Coordinates) -> Kernel:
-        n, m, history, exp = len(coordinates.kinds), len(self.chain), self.history, math.exp
-        logged, plain = coordinates.logged.tolist(), coordinates.plain.tolist()
-        chain = self.chain
-        product = np.block([[np.zeros((n, n)), chain.recall], [chain.intake, chain.decay]]).dot
+    def with_pasts(self, coordinates: Coordinates) -> tuple[Coordinate, ...]:
+        """The coordinates of the open-loop rates."""
+        return coordinates.kinds + self._kinds
+
+    def recall(self, coordinates: Coordinates) -> Kernel:
+        """A function of (t, z): the open-loop coordinates, followed by the rates of the extra variables."""
+        n, m, history, readers = len(coordinates.kinds), len(self.chain), self.history, coordinates.readers
+        product, chained, count = self._product, self._chained, len(self.pasts)
+        lookups = [(k, past.source, past.span, past.kernel == "uniform") for k, past in self._looked_up]
+
+        def recalled(t: float, z: list[float]) -> list[float]:
+            pasts = [0.0] * count
+            extra: list[float] = []
+            if m:
+                x = [read(u) for read, u in zip(readers, z, strict=False)] + z[n : n + m]
+                if not sum(map(abs, x)) < 1e250:
+                    raise OverflowError
+                extra += product(x).tolist()
+                if not history:
+                    return z[:n] + extra
+                for k, value in zip(chained, extra, strict=False):
+                    pasts[k] = value
+                del extra[: len(chained)]
+            for k, source, span, averaged in lookups:
+                pasts[k] = history.recall(source, t, span, z) if history else 0.0
+                if averaged:
+                    extra.append((readers[source](z[source]) - pasts[k]) / span)
+                    pasts[k] = z[n + len(extra) - 1]
+            return z[:n] + pasts + extra
+
+        return recalled
+
+    def around(self, open_loop: Kernel, coordinates: Coordinates) -> Kernel:
+        n, recall = len(coordinates.kinds), self.recall(coordinates)
+        inputs = n + len(self.pasts)
 
         def rates(t: float, z: list[float]) -> list[float]:
-            x = [exp(u) if is_log else max(u, 0.0) for u, is_log in zip(z, logged, strict=False)]
-            if m:
-                if not sum(x) + sum(map(abs, z[n:])) < 1e250:
-                    raise OverflowError
-                extra: list[float] = product(x + z[n : n + m]).tolist()
-            else:
-                extra = [0.0] * n
-            for target, source, weight, lag, averaged in self._terms:
-                past = history.recall(source, t, lag, z) if history else 0.0
-                extra[target] += weight * (z[len(extra)] if averaged else past)
-                if averaged:
-                    extra.append((x[source] - past) / lag)
-            slopes = instant(t, z[:n])
-            for i in range(n):
-                slopes[i] += extra[i] if logged[i] else extra[i] * x[i] * plain[i]
-            return slopes + extra[n:]
+            recalled = recall(t, z)
+            return open_loop(t, recalled[:inputs])[:n] + recalled[inputs:]
 
         return rates

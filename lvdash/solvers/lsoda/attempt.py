@@ -127,6 +127,8 @@ class Attempt:
         steps = Steps.join([previous, self._record.take_accepted(float(previous.t[0]))])
         if (untrusted := guards.first_untrusted(self._system, steps)) is not None:
             self.trouble, steps = float(steps.t[untrusted]), steps[:untrusted]
+        if self._system.overlooked and len(steps) > 1 and (feature := self._system.overlooked(steps)):
+            steps, self.trouble = steps[: feature[0]], feature[1]
         if len(steps) > 1:
             self.parts.append(steps[1:])
             if self._watch and (time := self._watch(steps)) is not None:

@@ -45,7 +45,12 @@ def march(
         parts += attempt.parts[1:]
         now = float(parts[-1].t[-1])
         if attempt.outcome is Outcome.INTERRUPTED:
-            return _cut(system, Steps.join(parts), np.concatenate(rows), times, attempt.interruption)
+            return ended_at(
+                system,
+                Leg(np.concatenate(rows), Steps.join(parts), attempt.outcome),
+                times,
+                attempt.interruption,
+            )
         if attempt.trouble is None:
             outcome = None if attempt.outcome is Outcome.COMPLETE else attempt.outcome
             goal, max_step = end, system.max_step
@@ -79,9 +84,11 @@ def _can_retry(now: float, trouble: float) -> bool:
     return bool(can_step(now, now + (trouble - now) / (2 * _PIECES))) and trouble > _EARLIEST_TROUBLE
 
 
-def _cut(system: System, steps: Steps, rows: Array, times: Array, time: float) -> Leg:
-    """End a leg at `time`, which lies between two steps, at full accuracy."""
-    steps = steps.until(time)
-    rest = march(system, float(steps.t[-1]), steps.z[-1], time, Budget(_CALLS_TO_CUT * system.cost))
+def ended_at(system: System, leg: Leg, times: Array, time: float) -> Leg:
+    """The leg, at full accuracy up to a `time` between two of its steps or just past the last."""
+    steps, rows = leg.steps.until(time), leg.rows[: np.searchsorted(times, time, "right")]
+    missing = times[len(rows) : np.searchsorted(times, time, "right")]
+    rest = march(system, float(steps.t[-1]), steps.z[-1], time, Budget(_CALLS_TO_CUT * system.cost), missing)
     steps = Steps.join([steps, rest.steps[1:]])
-    return Leg(rows[: np.searchsorted(times, steps.t[-1], "right")], steps, Outcome.INTERRUPTED)
+    rows = np.concatenate([rows, rest.rows])[: np.searchsorted(times, steps.t[-1], "right")]
+    return Leg(rows, steps, Outcome.INTERRUPTED)

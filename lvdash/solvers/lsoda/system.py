@@ -30,6 +30,8 @@ class System:
     """Of one call of the kernel, in the units of work budgets."""
     max_step: float = math.inf
     autonomous: bool = False
+    overlooked: Callable[[Steps], tuple[int, float] | None] | None = None
+    """Gives (index of its end, a time in it) for the first step that passed over a brief feature of the rates."""
 
 
 @dataclass(frozen=True)

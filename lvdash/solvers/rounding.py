@@ -1,0 +1,66 @@
+"""Where rounding, and not the map, has decided the generations.
+
+A float has 53 binary digits. The tent map shifts one out in each generation, so every computed orbit ends on 0,
+which repels the true one.
+"""
+
+import math
+
+import numpy as np
+
+from lvdash.models.dynamics import Dynamics
+from lvdash.models.types import Array, Mask
+from lvdash.scenario.caveats import Caveat
+
+_LONGEST_CYCLE = 256
+_MAGNIFIED = math.log(1e10)
+"""Once a rounding error has grown this much, hardly a digit of the orbit is the start's."""
+_LOOKBACK = 2000
+
+
+def jacobians(dynamics: Dynamics, x: Array, active: Mask) -> Array:
+    """Shape (k, m, m): of the next generation by this one, for the active species."""
+    matrices = dynamics.jacobian(0.0, x.T).transpose(2, 0, 1) + np.eye(x.shape[1])
+    return np.asarray(np.nan_to_num(matrices)[:, active][:, :, active])
+
+
+def multiplier(matrices: Array) -> float:
+    """Of the cycle with these Jacobians."""
+    product = np.eye(matrices.shape[1])
+    for matrix in matrices:
+        product = np.clip(np.clip(matrix, -1e150, 1e150) @ product, -1e150, 1e150)
+    return float(np.abs(np.linalg.eigvals(product)).max(initial=0))
+
+
+def separation(matrices: Array) -> Array:
+    """The running total of ln separation between neighbouring orbits."""
+    vector, gains = np.random.default_rng(0).normal(size=matrices.shape[1]), []
+    for matrix in matrices:
+        image = matrix.dot(vector)
+        size = math.sqrt(image.dot(image))
+        vector = image / size if size else vector
+        gains.append(size or 1e-300)
+    return np.cumsum(np.log(gains))
+
+
+def rounding_trap(dynamics: Dynamics, x: Array) -> Caveat | None:
+    """If the generations x end on a cycle that repels, after rounding errors had grown large."""
+    repeats = np.flatnonzero((x[-2 : -_LONGEST_CYCLE - 2 : -1] == x[-1]).all(1))
+    if not repeats.size or not dynamics.autonomous or not x.any():
+        return None
+    period, active = int(repeats[0]) + 1, np.asarray(x.any(0))
+    # A population too small for a float only looks like zero.
+    if ((np.abs(x) < 1e-200) & (x != 0)).any():
+        return None
+    with np.errstate(all="ignore"):
+        if multiplier(jacobians(dynamics, x[-period:], active)) <= 1:
+            return None
+        landing = int(np.argmax((x[:-period] == x[period:]).all(1)))
+        growth = separation(jacobians(dynamics, x[max(landing - _LOOKBACK, 0) : landing], active))
+    if not (growth > _MAGNIFIED).any():
+        return None
+    text = (
+        f"From generation {landing} the numbers repeat only because of rounding: the true orbit is pushed away "
+        "from there. The generations shortly before are spoilt too."
+    )
+    return Caveat("accuracy", text)

@@ -1,0 +1,83 @@
+"""Starts for Newton's method where rates are steep: the cells of a grid in which every rate changes its sign.
+
+Newton's method reaches a root on a steep switch only from right beside it, but the change of sign shows from
+any distance. Such cells are divided again and again.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lvdash.analysis.equilibria.newton import binding
+from lvdash.models.dynamics import Dynamics
+from lvdash.models.totals import Totals
+from lvdash.models.types import Array, Mask
+from lvdash.solvers.budget import Budget
+
+_DIVISIONS = {
+    1: (600, 40, 40),
+    2: (40, 8, 8, 8),
+    3: (14, 4, 4, 4, 4),
+    4: (7, 3, 3, 3, 3, 3),
+    5: (4, 2, 2, 2, 2, 2, 2),
+}
+"""By the number of species present: into how many pieces each side is cut, round by round."""
+_MOST_CORNERS = 12_000
+"""In one round."""
+_MOST_STARTS = 120
+
+
+@dataclass(frozen=True)
+class Box:
+    """Where roots are sought. A side is even in the logarithm down to `fine`, and even below that."""
+
+    low: Array
+    high: Array
+    fine: Array
+
+    def at(self, shares: Array, present: Mask) -> Array:
+        """Shape (n, ...), from shares of the present species' sides, shape (d, ...)."""
+        column = (-1, *[1] * (shares.ndim - 1))
+        fine = self.fine[present].reshape(column)
+        low, high = (np.arcsinh(end[present].reshape(column) / fine) for end in (self.low, self.high))
+        x = np.zeros((len(present), *shares.shape[1:]))
+        x[present] = fine * np.sinh(low + shares * (high - low))
+        return x
+
+
+def _in_cells(corners: Array, extreme: Callable[[Array, Array], Array]) -> Array:
+    """From shape (rows, boxes, m + 1, ...) to (rows, boxes, m, ...)."""
+    for axis in range(2, corners.ndim):
+        before = (slice(None),) * axis
+        corners = extreme(corners[(*before, slice(1, None))], corners[(*before, slice(-1))])
+    return corners
+
+
+def _thinned(cells: Array, most: int) -> Array:
+    return cells[:, :: -(-cells.shape[1] // most)] if cells.shape[1] > most else cells
+
+
+def bracketed_starts(dynamics: Dynamics, totals: Totals, present: Mask, box: Box, budget: Budget) -> Array:
+    """Shape (k, n), on one face. There are none with more than five species present."""
+    d, rows = int(present.sum()), binding(dynamics, present)
+    cells, side, starts = np.zeros((d, 1)), 1.0, [np.empty((d, 0))]
+    for pieces in _DIVISIONS.get(d, ()):
+        cells, side = _thinned(cells, max(1, _MOST_CORNERS // (pieces + 1) ** d)), side / pieces
+        lattice = side * np.indices((pieces + 1,) * d)
+        x = box.at(cells.reshape(d, -1, *[1] * d) + lattice[:, None], present)
+        budget.spend(150 + x[0].size * dynamics.cost / 40)
+        values = dynamics.growth(0.0, x)[rows]
+        if totals:
+            values = np.concatenate([values, totals.excess(x.T).T])
+        passes = (_in_cells(values, np.fmin) <= 0) & (_in_cells(values, np.fmax) >= 0)
+        owner, *place = np.nonzero(passes.all(0))
+        # Two roots that nearly touch can share a cell that no finer one shows them in.
+        barren = np.setdiff1d(np.arange(cells.shape[1]), owner)
+        starts.append(_thinned(cells[:, barren], _MOST_STARTS // 10) + side * pieces / 2)
+        cells = cells[:, owner] + side * np.array(place)
+        if not owner.size:
+            break
+    else:
+        starts.append(_thinned(cells, _MOST_STARTS) + side / 2)
+    return box.at(np.hstack(starts), present).T

@@ -1,0 +1,103 @@
+"""Equilibria of the sliding motion: points on a switch where a mixture of the rates on its two sides vanishes."""
+
+from collections.abc import Iterator
+from itertools import combinations, product
+
+import numpy as np
+
+from lvdash.analysis.equilibria.isolation import is_isolated, units_at
+from lvdash.analysis.equilibria.problem import RestProblem
+from lvdash.analysis.equilibria.roots import find_roots
+from lvdash.analysis.equilibria.stability import ON_A_SWITCH, Equilibrium, eigenvalues_within
+from lvdash.models.derived.switches import Switches
+from lvdash.models.dynamics import Coordinate, Dynamics
+from lvdash.models.totals import Totals
+from lvdash.models.types import Array, Kernel
+from lvdash.solvers.budget import Budget
+from lvdash.solvers.switching.sliding import corner_weights
+
+_MOST_AT_ONCE = 2
+"""A rest on more switches at once is found only if an orbit ends there."""
+_NUDGE = 1e-6
+_PURE = 1e-9
+"""A share this close to 0 or 1 is one side's own equilibrium."""
+
+
+class _Mixture(Dynamics):
+    """The variables, then each surface's share of its upper side. A share's growth is that surface's height."""
+
+    steep = True
+
+    def __init__(self, base: Dynamics, switches: Switches, surfaces: tuple[int, ...]) -> None:
+        self._base, self._switches, self._surfaces = base, switches, surfaces
+        self.multiplicative, self.signed = (
+            np.pad(mask, (0, len(surfaces))) for mask in (base.multiplicative, base.signed)
+        )
+        self.repeating, self.cost = base.repeating, base.cost * 2 ** len(surfaces)
+
+    @property
+    def affine(self) -> None:
+        return None
+
+    @property
+    def magnitudes(self) -> Array:
+        return self._base.magnitudes
+
+    def growth(self, t: float, x: Array) -> Array:
+        state, shares, growths = x[: self._base.size], x[self._base.size :], []
+        for corner in product((-1.0, 1.0), repeat=len(shares)):
+            levels, heights = self._switches.at(state, dict(zip(self._surfaces, corner, strict=True)))
+            growths.append(self._base.locked(levels).growth(t, state))
+        with np.errstate(all="ignore"):
+            mixed = (corner_weights(shares)[:, None] * growths).sum(0)
+        return np.concatenate([mixed, heights[list(self._surfaces)]])
+
+    def growth_jacobian(self, t: float, x: Array) -> Array:
+        """By central differences."""
+        nudges = _NUDGE * np.where(x != 0, np.abs(x), np.abs(x).max(0) + 1e-300)
+        steps = np.eye(self.size).reshape(self.size, self.size, *[1] * (x.ndim - 1)) * nudges
+        both = self.growth(t, np.stack([x[:, None] + steps, x[:, None] - steps], axis=1))
+        with np.errstate(all="ignore"):
+            return np.asarray((both[:, 0] - both[:, 1]) / (2 * nudges))
+
+    def kernel(self, coordinates: tuple[Coordinate, ...]) -> Kernel:
+        raise NotImplementedError("The shares have no motion of their own.")
+
+
+def _judged(mixture: _Mixture, root: Array, totals: Totals) -> Equilibrium | None:
+    n = totals.weights.shape[1]
+    slopes = mixture.jacobian(0.0, root)
+    by_state, jumps, normals = slopes[:n, :n], slopes[:n, n:], slopes[n:, :n]
+    pushes = normals @ jumps
+    if not np.isfinite(slopes).all() or not np.linalg.det(pushes):
+        return None
+    # The shares adjust at once, so that the motion stays on the switches.
+    jacobian = by_state - jumps @ np.linalg.solve(pushes, normals @ by_state)
+    eigenvalues = eigenvalues_within(jacobian, np.vstack([normals, totals.weights]), root[:n])
+    eigenvalues = eigenvalues[np.lexsort((-eigenvalues.imag, -eigenvalues.real))]
+    doubt = 100 * _NUDGE**2 * np.abs(by_state * units_at(root[:n]) / units_at(root[:n])[:, None]).max()
+    repels = (np.linalg.eigvals(pushes).real > 0).any() or (eigenvalues.real > doubt).any()
+    stability = "unstable" if repels else "stable" if (eigenvalues.real < -doubt).all() else "undetermined"
+    return Equilibrium(root[:n], jacobian, eigenvalues, ON_A_SWITCH, stability)
+
+
+def on_switches(problem: RestProblem, start: Array, budget: Budget) -> Iterator[Equilibrium | None]:
+    """The isolated ones. None stands for a search that ran out of work."""
+    dynamics, totals, n = problem.dynamics, problem.totals, len(start)
+    if not (switches := dynamics.switches) or problem.delayed:
+        return
+    surfaces = [k for k, surface in enumerate(switches.surfaces) if surface.of_state and not surface.counting]
+    for count in range(1, min(_MOST_AT_ONCE, n) + 1):
+        for chosen in combinations(surfaces, count):
+            if budget.left < 0:
+                yield None
+                return
+            mixture = _Mixture(dynamics, switches, chosen)
+            padded = Totals(np.pad(totals.weights, ((0, 0), (0, count))), totals.levels)
+            roots = find_roots(mixture, padded, np.append(start, [0.5] * count), budget)
+            if not roots.complete:
+                yield None
+            for root in roots.states[(np.abs(roots.states[:, n:] - 0.5) < 0.5 - _PURE).all(1)][:20]:
+                point = _judged(mixture, root, totals)
+                if point and (point.stability != "undetermined" or is_isolated(mixture, padded, root)):
+                    yield point

@@ -1,0 +1,33 @@
+"""What equilibria are sought of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lvdash.models.dynamics import Dynamics
+from lvdash.models.totals import Totals, find_totals
+from lvdash.models.types import Array
+from lvdash.scenario.schema import Scenario
+
+
+@dataclass(frozen=True)
+class RestProblem:
+    """A scenario's lasting rates, within the totals that they conserve."""
+
+    scenario: Scenario
+    dynamics: Dynamics
+    totals: Totals
+    delayed: bool
+
+    @staticmethod
+    def of(scenario: Scenario, start: Array | None = None, totals: Totals | None = None) -> "RestProblem":
+        """The totals are those of `start`, or else of the scenario's first start."""
+        dynamics, delayed = scenario.late_dynamics(), bool(scenario.pasts)
+        if totals is None:
+            start = np.array(scenario.initial) if start is None else start
+            totals = find_totals(scenario.open_loop(late=True) if delayed else dynamics, start)
+        return RestProblem(scenario, dynamics, totals, delayed)
+
+    @property
+    def spectrum_work(self) -> float:
+        return (self.dynamics.size + 25 * len(self.scenario.pasts) * self.delayed) ** 2

@@ -34,20 +34,20 @@ def separatrix(dynamics: Dynamics, saddle: Equilibrium, incoming: bool, top: Arr
     direction = vectors[:, k].real / np.abs(vectors[:, k].real / top).max()
     parts = []
     for start in saddle.state + 1e-5 * np.outer([1, -1], direction):
-        if (start < 0).any() or not start.all():
+        if (start <= 0)[~dynamics.signed].any():
             continue  # outside the quadrant, or along an axis
-        coordinates = Coordinates.around(dynamics, start > 0)
+        coordinates = Coordinates.around(dynamics, np.sign(start))
         system = coordinates.system(top, 1e-8)
         system = replace(system, kernel=_backwards(system.kernel)) if incoming else system
 
         def leaves(steps: Steps, coordinates: Coordinates = coordinates) -> float | None:
-            outside = (coordinates.populations(steps.z) > 2 * top).any(1) | (
+            outside = (np.abs(coordinates.populations(steps.z)) > 2 * top).any(1) | (
                 coordinates.plain & (steps.z < 0)
             ).any(1)
             return float(steps.t[outside][0]) if outside.any() else None
 
         span = 60 / np.abs(eigenvalues.real).min()
-        leg = march(system, 0.0, coordinates.from_logs(log(start)), span, Budget(3000), watch=leaves)
+        leg = march(system, 0.0, coordinates.from_populations(start), span, Budget(3000), watch=leaves)
         parts += [saddle.state[None], coordinates.populations(leg.steps.filled(leg.time / 300)[1]), _GAP]
     return np.concatenate(parts) if parts else _GAP
 
@@ -65,22 +65,26 @@ def basins(plane: Plane, equilibria: Equilibria, budget: Budget, columns: int = 
     """All starts of a grid move at once, each with its own step, until they are next to a stable equilibrium."""
     dynamics = plane.dynamics
     mesh = plane.mesh((np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows)
-    size, own = mesh.max((1, 2))[:, None], dynamics.multiplicative[:, None]
+    size, own = np.abs(mesh).max((1, 2))[:, None], (dynamics.multiplicative & ~dynamics.signed)[:, None]
+    least = np.where(dynamics.signed, -np.inf, 0.0)[:, None]
     attractors = [point for point in equilibria.points if point.stability == "stable"]
     rests = np.array([point.state for point in equilibria.points]).reshape(-1, 2) / size.T
     ends, moving = np.full(columns * rows, UNSETTLED), np.arange(columns * rows)
     x, h = mesh.reshape(2, -1), np.zeros(columns * rows)
 
+    def values(z: Array) -> Array:
+        return np.where(own, np.exp(z), np.maximum(z, least) * size)
+
     def slope(z: Array) -> Array:
-        return dynamics.growth(0.0, np.where(own, np.exp(z), np.maximum(z, 0) * size)) / np.where(
-            own, 1.0, size
-        )
+        x = values(z)
+        whole = np.where(dynamics.multiplicative[:, None], x, 1.0) / size
+        return dynamics.growth(0.0, x) * np.where(own, 1.0, whole)
 
     with np.errstate(all="ignore"):
         while moving.size and budget.left > 0:
             budget.left -= 200 + moving.size * (0.1 + dynamics.cost / 20)
             if dynamics.discrete:
-                x = np.maximum(x + dynamics.rates(0.0, x), 0.0)
+                x = np.maximum(x + dynamics.rates(0.0, x), least)
             else:
                 z = np.where(own, np.log(np.maximum(x, 1e-300)), x / size)
                 k1 = slope(z)
@@ -90,10 +94,10 @@ def basins(plane: Plane, equilibria: Equilibria, budget: Budget, columns: int = 
                 error = np.nan_to_num(np.abs(h * bend).max(0) / 5e-4, nan=1e3)
                 z = np.where(error <= 1, z + h * (k2 + bend), z)
                 x, h = (
-                    np.where(own, np.exp(z), np.maximum(z, 0) * size),
+                    values(z),
                     h * np.clip(0.8 / np.cbrt(error), 0.1, 3),
                 )
-            found = np.where((x < 1e4 * size).all(0) | dynamics.discrete, UNSETTLED, ESCAPES)
+            found = np.where((np.abs(x) < 1e4 * size).all(0) | dynamics.discrete, UNSETTLED, ESCAPES)
             for k, point in enumerate(attractors):
                 apart = np.abs(rests - point.state / size.T).max(1)
                 reach = min(0.01, 0.2 * apart[apart > 0].min(initial=1))
@@ -119,11 +123,14 @@ def level_curves(plane: Plane, invariant: Invariant, count: int = 12) -> list[tu
 def periods(dynamics: Dynamics, center: Equilibrium, widest: float, count: int = 14) -> Array:
     """Shape (k, 2): the first species' peak, and the period, for closed orbits from tiny to past `widest`."""
     found = [(center.state[0], 2 * np.pi / abs(center.eigenvalues[0].imag))]
-    coordinates = Coordinates.around(dynamics, center.state > 0)
-    system = coordinates.system(center.state, 1e-9)
-    weights = np.where(coordinates.logged, 1.0, 1 / center.state.max())
+    coordinates, size = (
+        Coordinates.around(dynamics, np.sign(center.state)),
+        np.abs(center.state).max() or widest,
+    )
+    system = coordinates.system(np.where(center.state != 0, center.state, size), 1e-9)
+    weights = np.where(coordinates.logged, 1.0, 1 / size)
     for share in (np.arange(1, count + 1) / count) ** 1.5:
-        start = coordinates.from_logs(log(center.state + np.array([share * (widest - center.state[0]), 0.0])))
+        start = coordinates.from_populations(center.state + np.array([share * (widest - center.state[0]), 0.0]))
         watch = return_watch(start, np.array(system.kernel(0.0, start.tolist())), weights, 1e-3)
         leg = march(system, 0.0, start, 300 * found[-1][1], Budget(8000), watch=watch)
         if leg.outcome is not Outcome.INTERRUPTED:

@@ -7,12 +7,16 @@ import numpy as np
 from contourpy import LineType, contour_generator
 from scipy import ndimage
 
+from lvdash.analysis.thin_pairs import thin_pairs
 from lvdash.models.dynamics import Dynamics
-from lvdash.models.types import Array
+from lvdash.models.types import Array, Mask
 
 Range = tuple[float, float]
 
 _GRID = 56
+_PROFILE = 12
+_HUGGING = 4
+"""Extra grid lines close to the axes, which catch branches that hug them."""
 _GAP = np.full((1, 2), np.nan)
 
 
@@ -27,7 +31,7 @@ class Region:
 
 @dataclass(frozen=True)
 class Plane:
-    """Two species vary; any others stay at their values in `anchor`. Only populations from 0 up exist."""
+    """Two species vary; any others stay at their values in `anchor`. Populations exist from 0 up only."""
 
     dynamics: Dynamics
     pair: tuple[int, int]
@@ -38,7 +42,8 @@ class Plane:
 
     @cached_property
     def _corners(self) -> tuple[Array, Array]:
-        low, high = np.maximum([self.x_range, self.y_range], 0.0).T
+        least = np.where(self.dynamics.signed[list(self.pair)], -np.inf, 0.0)
+        low, high = np.maximum([self.x_range, self.y_range], least[:, None]).T
         return low, high - low
 
     @property
@@ -81,7 +86,7 @@ class Plane:
 
     @cached_property
     def _samples(self) -> tuple[Array, Array]:
-        # Extra lines close to the axes catch branches that hug them.
+
         fractions = np.concatenate([[1e-9, 1e-5, 1e-3, 5e-3], np.arange(1, _GRID + 1) / _GRID])
         mesh = self.mesh(fractions, fractions)
         return mesh, self._growth(mesh)
@@ -92,10 +97,14 @@ class Plane:
         if not np.nan_to_num(growth[which]).any():
             return np.empty((0, 2))
         branches = [self._line(which) if self.dynamics.affine else self._contour(which), _GAP]
+        if not self.dynamics.affine:
+            even = (slice(None), slice(_HUGGING - 1, None), slice(_HUGGING - 1, None))
+            branches += thin_pairs(lambda points: self._growth(points)[which], mesh[even], growth[even][which])
+        low, size = self._corners
         for axis in (0, 1):
             edge = mesh[:, :, 0].copy() if axis == 0 else mesh[:, 0, :].copy()
             edge[axis] = 0.0
-            if self._corners[0][axis] == 0 and not self.rates(edge)[which].any():
+            if low[axis] <= 0 <= low[axis] + size[axis] and not self.rates(edge)[which].any():
                 branches += [edge.T[[0, -1]], _GAP]
         return np.concatenate(branches)
 
@@ -118,13 +127,32 @@ class Plane:
         points = np.asarray(curve).T
         with np.errstate(all="ignore"):
             for _ in range(4):
-                nudge = 1e-6 * np.minimum(size, points + 1e-9 * size)
+                nudge = 1e-6 * np.minimum(size, np.abs(points) + np.where(low < 0, 1e-3, 1e-9) * size)
                 probes = points[:, None] + nudge[:, None] * np.eye(2, 3)[..., None]
                 *nudged, value = self._growth(probes)[which]
                 gradient = (nudged - value) / nudge * size
                 move = np.nan_to_num(-value * gradient / (gradient**2).sum(0))
                 points = np.maximum(points + size * np.clip(move, -1 / _GRID, 1 / _GRID), low + 1e-12 * size)
-            return np.asarray(np.where(np.hypot(*move) < 0.03 / _GRID, points, np.nan).T)
+            settled = np.hypot(*move) < 0.03 / _GRID
+        if self.dynamics.steep:
+            # On a steep switch Newton's method overshoots, and on a jump the rate only changes its sign.
+            points, settled = (
+                np.where(settled, points, np.asarray(curve).T),
+                settled | self._is_bounded(which, np.asarray(curve).T),
+            )
+        return np.asarray(np.where(settled, points, np.nan).T)
+
+    def _is_bounded(self, which: int, points: Array) -> Mask:
+        """Whether the growth passes from one sign to the other near each point without a pole."""
+        cell = self._corners[1][:, None, None] / _GRID
+        shifts = np.concatenate(
+            [np.outer(direction, np.linspace(-1, 1, _PROFILE)) for direction in np.eye(2)], axis=1
+        )
+        with np.errstate(all="ignore"):
+            sizes = np.abs(self._growth(points[:, None] + cell * shifts[..., None])[which]).reshape(
+                2, _PROFILE, -1
+            )
+        return np.asarray(sizes.max((0, 1)) <= 1.5 * sizes[:, [0, -1]].max((0, 1)))
 
     def resting_curve(self) -> Array:
         """Shape (k, 2): the stretches of nullcline on which both species rest."""
@@ -142,8 +170,9 @@ class Plane:
 
     def regions(self) -> list[Region]:
         """The regions with room for a label."""
-        mesh, growth = (values[:, 4:, 4:] for values in self._samples)
-        signs = np.sign(np.nan_to_num(growth, nan=0.0)).astype(int)
+        mesh, growth = (values[:, _HUGGING:, _HUGGING:] for values in self._samples)
+        factors = np.where(self.dynamics.multiplicative[list(self.pair), None, None], np.sign(mesh), 1.0)
+        signs = np.sign(np.nan_to_num(growth * factors, nan=0.0)).astype(int)
         codes = np.where(np.isnan(growth).any(0), 0, 3 * signs[0] + signs[1] + 5)
         inside = np.zeros((_GRID + 1, _GRID + 1), bool)
         inside[1:-1, 1:-1] = (codes[:-1, :-1] == codes[1:, :-1]) & (codes[:-1, :-1] == codes[:-1, 1:])

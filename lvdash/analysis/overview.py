@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from lvdash.analysis.equilibria import Equilibria, find_equilibria
 from lvdash.analysis.fate import UNDETERMINED, Fate, find_fate
 from lvdash.models.types import Array
 from lvdash.scenario.caveats import Caveats, inherited, texts
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget
+from lvdash.solvers.trajectory import Run
 
 ANALYSIS_WORK = 5_000_000
+EQUILIBRIA_WORK = 2_000_000
+"""The most of that which goes into finding the equilibria."""
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,23 @@ class Analysis:
         def listed(values: Array | None) -> list[float] | None:
             return None if values is None else (values + 0.0).tolist()
 
-        fate = self.fate
+        fate, totals = self.fate, self.equilibria.problem.totals
+        points = [
+            {
+                "state": listed(point.state),
+                "eigenvalues": [[z.real + 0.0, z.imag + 0.0] for z in point.eigenvalues.tolist()],
+                "kind": point.kind,
+                "stability": point.stability,
+            }
+            for point in self.equilibria.points
+        ]
+        conserved = [
+            {"weights": listed(w), "total": level}
+            for w, level in zip(totals.weights, totals.levels.tolist(), strict=True)
+        ]
         return {
-            "equilibria": [
-                {
-                    "state": listed(point.state),
-                    "eigenvalues": [[z.real + 0.0, z.imag + 0.0] for z in point.eigenvalues.tolist()],
-                    "kind": point.kind,
-                    "stability": point.stability,
-                }
-                for point in self.equilibria.points
-            ],
+            "equilibria": [] if totals else points,
+            **({"equilibria_at_totals": points, "totals": conserved} if totals else {}),
             "orbit": {
                 "kind": fate.kind,
                 "period": fate.period,
@@ -55,5 +62,11 @@ class Analysis:
 
 def analyze(scenario: Scenario, fate: bool = True, budget: Budget | None = None) -> Analysis:
     budget = budget or Budget(ANALYSIS_WORK)
-    equilibria = find_equilibria(scenario, np.array(scenario.starts), budget.share(0.4))
-    return Analysis(equilibria, find_fate(scenario, equilibria, budget) if fate else UNDETERMINED)
+    equilibria = find_equilibria(scenario, Budget(min(EQUILIBRIA_WORK, 0.8 * budget.left), budget))
+    return with_fate(equilibria, budget) if fate else Analysis(equilibria, UNDETERMINED)
+
+
+def with_fate(equilibria: Equilibria, budget: Budget, run: Run | None = None) -> Analysis:
+    """The equilibria gain any that following the orbit turns up."""
+    fate = find_fate(equilibria.problem.scenario, equilibria, budget, run)
+    return Analysis(equilibria.including(fate.found), fate)

@@ -32,10 +32,6 @@ class Equations:
     """The different delayed values in `rights`."""
     notes: tuple[str, ...]
 
-    @property
-    def uses_time(self) -> bool:
-        return any(map(ex.dependence([TIME]), self.rights))
-
 
 def _species(statements: list[Statement]) -> tuple[tuple[str, ...], bool]:
     """(their names, whether they go by generations)."""

@@ -66,6 +66,12 @@ def from_zero(top: float) -> tuple[float, float]:
     return (-0.03 * top, 1.08 * top)
 
 
+def around_zero(bottom: float, top: float) -> tuple[float, float]:
+    """For a signed variable: a range that shows some of both signs."""
+    span = top - bottom if top - bottom > 1e-290 else 2.0
+    return (min(bottom - 0.06 * span, -0.2 * span), max(top + 0.06 * span, 0.2 * span))
+
+
 def decades(low: float, high: float) -> tuple[float, float]:
     bottom, top = np.log10([max(low, SMALLEST), max(high, SMALLEST)]).tolist()
     margin = max(0.04 * (top - bottom), 0.1)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lvdash.analysis.equilibria import Equilibria
-from lvdash.figures.axes import Axis, from_zero
+from lvdash.analysis.equilibria import Equilibria, has_equilibria
+from lvdash.figures.axes import Axis, around_zero, from_zero
 from lvdash.figures.curve import Curve
 from lvdash.figures.theme import Theme, label, theme_for
 from lvdash.figures.view import TIME_SERIES, View
@@ -18,11 +18,13 @@ from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.pulses import Schedule
 from lvdash.solvers.trajectory import Ensemble, Trajectory
 
+_REACH_OF_REPEATS = 2.5
+"""Equilibria that repeat without end would always fill the whole reach."""
+
 
 @dataclass(frozen=True)
 class Scene:
     trajectory: Trajectory
-    dynamics: Dynamics
     equilibria: Equilibria
     view: View
     pinned: tuple[Curve, ...] = ()
@@ -30,6 +32,15 @@ class Scene:
     @property
     def scenario(self) -> Scenario:
         return self.trajectory.scenario
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        """The rates that the planes show: those of the equilibria, or else those at the start."""
+        return (
+            self.equilibria.problem.dynamics
+            if has_equilibria(self.scenario)
+            else self.scenario.dynamics(seasons=False)
+        )
 
     @property
     def caveats(self) -> Caveats:
@@ -84,26 +95,37 @@ class Scene:
         return np.array([point.state for point in self.equilibria.points]).reshape(-1, len(self.names))
 
     @cached_property
-    def tops(self) -> Array:
-        """How high each species' linear axis must reach. A blow-up is left to run out of the frame."""
-        tops = [np.nan_to_num(self.observed).max(0, initial=0)]
+    def extents(self) -> tuple[Array, Array]:
+        """How low and how high each linear axis must reach: to zero at least. A blow-up is left to run out of the frame."""
+        shown = [np.nan_to_num(self.observed), np.zeros((1, len(self.names)))]
         for curve in (*self.curves, *self.pinned):
-            top = curve.values.max(0)
+            ends = np.array([curve.values.min(0), curve.values.max(0)])
             if curve.outcome is Outcome.BLOW_UP:
-                early = curve.values[curve.times <= curve.times[-1] / 2].max(0)
-                top = np.minimum(top, np.clip(5 * early, 0, 200 * curve.values[0].max() or np.inf))
-            tops.append(top)
-        return np.asarray(np.max(tops, axis=0))
+                early = np.abs(curve.values[curve.times <= curve.times[-1] / 2]).max(0)
+                most = np.clip(5 * early, 0, 200 * np.abs(curve.values[0]).max() or np.inf)
+                ends = np.clip(ends, -most, most)
+            shown.append(ends)
+        values = np.concatenate(shown)
+        return values.min(0), values.max(0)
+
+    @property
+    def tops(self) -> Array:
+        return self.extents[1]
 
     def population_axis(
         self, species: int, wanted: tuple[float, float] | None, pixels: float, reach: float = 12
     ) -> Axis:
         """Shows the equilibria up to `reach` times the orbits' height; farther ones would squeeze the orbits."""
-        top, rests = float(self.tops[species]), self.rests[:, species]
-        near = rests[rests <= reach * top] if top > 0 else rests
+        bottom, top = (float(ends[species]) for ends in self.extents)
+        rests, size = self.rests[:, species], max(top, -bottom)
+        reach = min(reach, _REACH_OF_REPEATS) if self.dynamics.repeating else reach
+        near = rests[np.abs(rests) <= reach * size] if size > 0 else rests
+        bottom, top = min(bottom, 1.2 * float(near.min(initial=0))), max(top, 1.2 * float(near.max(initial=0)))
         name, symbol = self.names[species], self.symbols[species]
         title = name if name == symbol else f"{name} ({symbol})"
-        return Axis.chosen(title, wanted, from_zero(max(top, 1.2 * float(near.max(initial=0)))), pixels)
+        return Axis.chosen(
+            title, wanted, around_zero(bottom, top) if self.dynamics.signed[species] else from_zero(top), pixels
+        )
 
     @cached_property
     def zoomed_stretch(self) -> list[Curve]:
@@ -121,8 +143,10 @@ class Scene:
             "Slice: other species at their starting values": len(self.names) > 2,
             "Direction of one generation's jump": self.dynamics.discrete and len(self.names) > 1,
             "Field at t = 0": not self.dynamics.autonomous and not over_time,
+            "Field after the changes in time": self.dynamics.autonomous
+            and not (over_time or scenario.dynamics(seasons=False).autonomous),
             "Field averaged over the seasons": scenario.is_seasonal and not over_time,
-            "Field as if there were no delay": scenario.lags,
+            "Field as if there were no delay": self.equilibria.problem.delayed,
             "Field between pulses": scenario.doses,
             "Field without noise": scenario.is_noisy,
         }

@@ -1,12 +1,12 @@
 """Solving a page's scenario, with as much work as the moment allows."""
 
 import json
+from dataclasses import replace
 from functools import lru_cache
 
-import numpy as np
-
 from lvdash.analysis.equilibria import find_equilibria
-from lvdash.analysis.fate import Fate, find_fate
+from lvdash.analysis.fate import Fate
+from lvdash.analysis.overview import EQUILIBRIA_WORK, Analysis, with_fate
 from lvdash.figures.scene import Scene
 from lvdash.scenario.files import from_json
 from lvdash.solvers.budget import RUN_WORK, Budget
@@ -14,7 +14,7 @@ from lvdash.solvers.simulate import simulate
 from lvdash.ui.pins import pinned_curves
 from lvdash.ui.state import Page
 
-_EQUILIBRIA_WORK = 150_000
+_QUICK_EQUILIBRIA_WORK = 150_000
 _QUICK_FATE_WORK = 30_000
 _PATIENT_FATE_WORK = 1_300_000
 
@@ -23,24 +23,32 @@ def scene_of(page: Page, moving: bool = False) -> Scene:
     """While a slider is `moving`, a rough and possibly shorter run will do."""
     scenario, share = page.scenario, 0.3 if moving else 1.0
     trajectory = simulate(scenario, 2, Budget(share * RUN_WORK), rough=moving)
-    hints = np.array([np.exp(trajectory.runs[0].path_logs[-1]), *scenario.starts])
-    equilibria = find_equilibria(scenario, hints, Budget(share * _EQUILIBRIA_WORK))
-    return Scene(trajectory, scenario.dynamics(seasons=False), equilibria, page.view, pinned_curves(page))
+    equilibria = find_equilibria(scenario, Budget(share * _QUICK_EQUILIBRIA_WORK))
+    return Scene(trajectory, equilibria, page.view, pinned_curves(page))
 
 
-def quick_fate(scene: Scene) -> Fate:
-    return find_fate(scene.scenario, scene.equilibria, Budget(_QUICK_FATE_WORK), scene.trajectory.runs[0])
+def _with(scene: Scene, analysis: Analysis) -> tuple[Scene, Fate]:
+    same = analysis.equilibria is scene.equilibria
+    return scene if same else replace(scene, equilibria=analysis.equilibria), analysis.fate
 
 
-def patient_fate(scene: Scene) -> Fate:
-    """A class that opens the same chaotic preset pays for it once."""
-    if len(scene.names) > 12:
-        return find_fate(scene.scenario, scene.equilibria, Budget(_PATIENT_FATE_WORK))
-    return _remembered_fate(json.dumps(scene.scenario.first_run_fields()))
+def with_quick_fate(scene: Scene) -> tuple[Scene, Fate]:
+    """The scene gains any equilibrium that following the orbit turns up."""
+    return _with(scene, with_fate(scene.equilibria, Budget(_QUICK_FATE_WORK), scene.trajectory.runs[0]))
 
 
-@lru_cache(maxsize=32)
-def _remembered_fate(text: str) -> Fate:
-    scenario = from_json(text)
-    equilibria = find_equilibria(scenario, np.array(scenario.starts), Budget(_EQUILIBRIA_WORK))
-    return find_fate(scenario, equilibria, Budget(_PATIENT_FATE_WORK))
+def with_patient_fate(scene: Scene) -> tuple[Scene, Fate]:
+    """With the equilibria that `lvdash analyze` lists. A class that opens the same chaotic preset pays for it once."""
+    text = json.dumps(scene.scenario.first_run_fields())
+    # A partial list is a large community's, whose Jacobians would fill the memory.
+    scene, fate = _with(scene, _remembered(text) if scene.equilibria.complete else _patient(text))
+    if fate.kind == "undetermined" and (quick := with_quick_fate(scene))[1].kind != "undetermined":
+        return quick  # the run on show has gone further
+    return scene, fate
+
+
+def _patient(text: str) -> Analysis:
+    return with_fate(find_equilibria(from_json(text), Budget(EQUILIBRIA_WORK)), Budget(_PATIENT_FATE_WORK))
+
+
+_remembered = lru_cache(maxsize=32)(_patient)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
+from lvdash.analysis.fate import UNDETERMINED
 from lvdash.figures.planes import planes
 from lvdash.figures.scene import Scene
 from lvdash.figures.time_series import time_series
@@ -19,7 +20,7 @@ from lvdash.ui.pins import with_fitting_pins
 from lvdash.ui.regions import Region, outdated
 from lvdash.ui.registry import PANELS, VIEWS
 from lvdash.ui.request import Request
-from lvdash.ui.solving import patient_fate, quick_fate, scene_of
+from lvdash.ui.solving import scene_of, with_patient_fate, with_quick_fate
 from lvdash.ui.state import Page
 
 T = TypeVar("T")
@@ -70,7 +71,9 @@ def update(request: Request) -> dict[str, Any]:
     moving = request.stage == "live"
     scene = scene_of(page, moving)
     if request.stage == "patient":
-        return {"markup": summary.verdicts(scene, patient_fate(scene), final=True)}
+        scene, fate = with_patient_fate(scene)
+        return {"markup": summary.verdicts(scene, fate, final=True)}
+    scene, fate = (scene, UNDETERMINED) if moving else with_quick_fate(scene)
     view = VIEWS.get(page.view.tab)
     side = view.side(scene, page, moving) if view else Side()
     figures = dict(zip(ids.FIGURES, (time_series(scene), *planes(scene)), strict=True)) | side.figures
@@ -78,7 +81,6 @@ def update(request: Request) -> dict[str, Any]:
     if moving:
         return {"figures": figures, "markup": markup}
 
-    fate = quick_fate(scene)
     markup |= summary.verdicts(scene, fate, final=False)
     markup |= _united(panel.markup(page) for panel in PANELS) | page.markup
     rebuilt = reach in ("controls", "everything")
@@ -93,7 +95,7 @@ def update(request: Request) -> dict[str, Any]:
         "refusal": refusal,
         "note": page.note,
         "reach": reach,
-        "undecided": summary.is_open(scene, fate),
+        "undecided": summary.is_open(scene, fate) or not scene.equilibria.complete,
         "job": side.job and {"key": key_of(side.job), "job": side.job.model_dump(mode="json")},
         "csv": side.csv,
         "flags": _flags(page),

@@ -125,7 +125,7 @@ def test_the_three_regimes_of_logistic_prey():
 
 def flow(scenario):
     scenario = lvdash.load(scenario)
-    return scenario.dynamics(), find_equilibria(scenario, np.array([scenario.initial]), Budget(1e6))
+    return scenario.dynamics(), find_equilibria(scenario, Budget(1e6))
 
 
 def test_the_separatrix_is_the_saddles_level_curve():

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lvdash.analysis.bifurcations.continuation import Branch, Family
+from lvdash.analysis.bifurcations.continuation import Branch
+from lvdash.analysis.bifurcations.family import Family
 from lvdash.analysis.equilibria import find_equilibria
 from lvdash.analysis.fate import Fate, find_fate, forcing
 from lvdash.analysis.fate.window import follow
+from lvdash.models.derived.timing import common_period
 from lvdash.models.types import Array
-from lvdash.scenario.caveats import Caveat, Caveats, those_that_apply
+from lvdash.scenario.caveats import Caveat, Caveats, inherited, those_that_apply
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
-from lvdash.solvers.generations import Generations
+from lvdash.solvers.floors import held_at_zero
+from lvdash.solvers.generations import DITHER, Generations
 from lvdash.solvers.integrator import Integrator
 from lvdash.solvers.outcome import Outcome
 
@@ -35,17 +38,30 @@ class Attractors:
     caveats: Caveats = ()
 
 
-def _generations(scenario: Scenario) -> Array:
-    states, outcome = Generations(scenario).run(list(scenario.initial), 0, 700, Budget(_SAMPLE_WORK / 6))
+def _generations(scenario: Scenario, caveats: list[Caveat]) -> Array:
+    stepper = Generations(scenario, DITHER)
+    states, outcome = stepper.run(list(scenario.initial), 0, 700, Budget(_SAMPLE_WORK / 6))
+    caveats += stepper.caveats
     enough = outcome is Outcome.COMPLETE or (outcome is Outcome.BUDGET_SPENT and len(states) > 2 * _KEPT)
     return np.array(states[-_KEPT:], float) if enough else np.empty((0, len(scenario.initial)))
 
 
-def _late_values(scenario: Scenario) -> Array:
+def _late_values(scenario: Scenario, caveats: list[Caveat]) -> Array:
+    integrator = Integrator(scenario, np.array(scenario.initial), 1e-7, exact=False, coarse=True)
+    values = _after_transient(scenario, integrator)
+    caveats += integrator.caveats
+    return values
+
+
+def held_somewhere(scenario: Scenario, caveats: list[Caveat]) -> Caveats:
+    held = (caveat.species for caveat in caveats if caveat.kind == "held" and caveat.species is not None)
+    return inherited(held_at_zero(scenario, species, "reached zero at some values") for species in held)
+
+
+def _after_transient(scenario: Scenario, integrator: Integrator) -> Array:
     """After a transient that takes most of the work: once a season if forced, else each peak and trough."""
     n, budget = len(scenario.initial), Budget(2 * _SAMPLE_WORK)
-    integrator = Integrator(scenario, np.array(scenario.initial), 1e-7, exact=False, coarse=True)
-    year = forcing.common_period(forcing.forcing_periods(scenario))
+    year = common_period(forcing.forcing_periods(scenario))
     unit = year or scenario.t_end / 8
     integrator.advance(forcing.last_surprise(scenario), budget)
     laps = 2
@@ -66,7 +82,7 @@ def _late_values(scenario: Scenario) -> Array:
             x = window.populations
             columns = [
                 np.concatenate([window.turning_points(i, sign)[-_KEPT // 2 :, i] for sign in (1, -1)])
-                if np.ptp(x[:, i]) > 1e-4 * x[:, i].max()
+                if np.ptp(x[:, i]) > 1e-4 * np.abs(x[:, i]).max()
                 else x[-1:, i]
                 for i in range(n)
             ]
@@ -76,26 +92,26 @@ def _late_values(scenario: Scenario) -> Array:
 
 
 def sample_attractors(family: Family, branches: list[Branch], progress: Callable[[float], None]) -> Attractors:
-    scenario, dynamics = family.at(0.5)
+    scenario, dynamics = family.at(0.5).scenario, family.at(0.5).dynamics
+    delayed = scenario.delays or scenario.pasts
+    met: list[Caveat] = []
     forced = bool(forcing.forcing_periods(scenario))
     if scenario.is_noisy or dynamics.size > 12:
         reason = "under noise" if scenario.is_noisy else "for more than twelve species"
         return Attractors(
             [], [], caveats=(Caveat("search", f"Cycles and orbit diagrams are not computed {reason}."),)
         )
-    if dynamics.discrete or forced or dynamics.size > 2 or scenario.delays:
-        count, visits = _MAP_SAMPLES if dynamics.discrete else _FLOW_SAMPLES // (1 + bool(scenario.delays)), []
+    if dynamics.discrete or forced or dynamics.size > 2 or delayed:
+        count, visits = _MAP_SAMPLES if dynamics.discrete else _FLOW_SAMPLES // (1 + bool(delayed)), []
         for position in (np.arange(count) + 0.5) / count:
-            here = family.at(position)[0]
-            visits.append(
-                (family.value(position), _generations(here) if dynamics.discrete else _late_values(here))
-            )
+            sample = _generations if dynamics.discrete else _late_values
+            visits.append((family.value(position), sample(family.scenario(position), met)))
             progress(position)
         meaning = (
             "late generations"
             if dynamics.discrete
             else "once a season"
-            if forcing.common_period(forcing.forcing_periods(scenario))
+            if common_period(forcing.forcing_periods(scenario))
             else "peaks and troughs"
         )
         gaps = {
@@ -103,7 +119,7 @@ def sample_attractors(family: Family, branches: list[Branch], progress: Callable
                 not len(x) for _, x in visits
             )
         }
-        return Attractors([], visits, meaning, those_that_apply("search", gaps))
+        return Attractors([], visits, meaning, held_somewhere(scenario, met) + those_that_apply("search", gaps))
 
     # Cycles change fastest where they are born, so sample more closely beside each change of stability.
     births = [
@@ -120,12 +136,13 @@ def sample_attractors(family: Family, branches: list[Branch], progress: Callable
     )
     cycles, undecided = [], 0
     for position in positions:
-        here = family.at(position)[0]
-        equilibria = find_equilibria(here, np.array([here.initial]), Budget(_SAMPLE_WORK))
+        here = family.scenario(position)
+        equilibria = find_equilibria(here, Budget(_SAMPLE_WORK))
         fate = find_fate(here, equilibria, Budget(3 * _SAMPLE_WORK), tolerance=1e-9)
+        met += fate.caveats
         undecided += fate.kind == "undetermined"
         if fate.period:
             cycles.append((family.value(position), fate))
         progress(position)
     doubts = {f"At {undecided} of {len(positions)} values the orbit's fate is undetermined.": undecided}
-    return Attractors(cycles, [], caveats=those_that_apply("search", doubts))
+    return Attractors(cycles, [], caveats=held_somewhere(scenario, met) + those_that_apply("search", doubts))

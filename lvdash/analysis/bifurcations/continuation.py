@@ -2,17 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
 
-from lvdash.analysis.bifurcations.parameters import ControlParameter
-from lvdash.analysis.equilibria.roots import at_rest
+from lvdash.analysis.bifurcations.family import Family
+from lvdash.analysis.equilibria import RestProblem
+from lvdash.analysis.equilibria.newton import at_rest
 from lvdash.analysis.equilibria.stability import spectrum
-from lvdash.models.dynamics import Dynamics
 from lvdash.models.types import Array, Mask, Spectrum
-from lvdash.scenario.schema import Scenario
-from lvdash.scenario.validate import read_scenario
 from lvdash.solvers.budget import Budget
 
 _LONGEST_STEP = 0.012
@@ -48,32 +45,13 @@ class Branch:
     points: list[Point] = field(default_factory=list)
 
 
-class Family:
-    """A scenario as a function of one parameter."""
-
-    def __init__(self, scenario: Scenario, parameter: ControlParameter, low: float, high: float) -> None:
-        self.parameter, self.low, self.high = parameter, low, high
-        self.logarithmic = low > 0 and high > 60 * low
-        self._fields = scenario.to_dict()
-        self.at = lru_cache(maxsize=8)(self._at)
-
-    def value(self, position: float) -> float:
-        position = min(max(position, 0.0), 1.0)
-        if self.logarithmic:
-            return float(self.low * (self.high / self.low) ** position)
-        return float(self.low + position * (self.high - self.low))
-
-    def _at(self, position: float) -> tuple[Scenario, Dynamics]:
-        scenario = read_scenario(self.parameter.set_in(self._fields, self.value(position)))
-        return scenario, scenario.dynamics(seasons=False)
-
-
 class Tracer:
     """Follows branches on which just the species `present` are."""
 
     def __init__(self, family: Family, present: Mask, scale: Array, budget: Budget) -> None:
         self.family, self.present, self.scale, self.budget = family, present, scale[present], budget
         self.last = np.eye(present.sum() + 1)[-1]
+        self._populations = ~family.at(0.5).dynamics.signed
 
     def coordinates(self, state: Array, position: float) -> Array:
         return np.append(np.arcsinh(state[self.present] / self.scale) / _STRETCH, position)
@@ -84,11 +62,15 @@ class Tracer:
         return state
 
     def _growth(self, u: Array) -> Array:
-        return self.family.at(float(u[-1]))[1].growth(0.0, self._state(u))[self.present]
+        """Of the species present, and then the excess of each total."""
+        problem, state = self.family.at(float(u[-1])), self._state(u)
+        growth = problem.dynamics.growth(0.0, state)[self.present]
+        return np.append(growth, problem.totals.excess(state)) if problem.totals else growth
 
     def _slopes(self, u: Array, growth: Array) -> Array:
-        dynamics = self.family.at(float(u[-1]))[1]
-        by_state = dynamics.growth_jacobian(0.0, self._state(u))[np.ix_(self.present, self.present)]
+        problem = self.family.at(float(u[-1]))
+        by_state = problem.dynamics.growth_jacobian(0.0, self._state(u))[self.present]
+        by_state = np.vstack([by_state, problem.totals.weights])[:, self.present]
         nudge = 1e-7 if u[-1] < 0.5 else -1e-7
         by_parameter = (self._growth(u + nudge * self.last) - growth) / nudge
         return np.column_stack(
@@ -105,10 +87,10 @@ class Tracer:
                 if iteration % 2 == 0:
                     system = np.vstack([self._slopes(u, growth), normal])
                 try:
-                    change, tangent = np.linalg.solve(
-                        system, np.column_stack([np.append(-growth, 0.0), self.last])
+                    change, tangent = _solved(
+                        system, np.column_stack([np.append(-growth, 0.0), np.eye(len(system))[-1]])
                     ).T
-                except np.linalg.LinAlgError:
+                except (np.linalg.LinAlgError, ValueError):
                     return None
                 u = u + change
                 if not np.abs(change).max() < 0.1:
@@ -119,15 +101,13 @@ class Tracer:
                 if self.present.any():
                     return None
         u[-1] = min(max(u[-1], 0.0), 1.0) if abs(u[-1] - 0.5) < 0.5 + 1e-9 else u[-1]
-        scenario, dynamics = self.family.at(float(u[-1]))
-        state = self._state(u)
+        problem, state = self.family.at(float(u[-1])), self._state(u)
         # A species without its own factor has to rest by its equation even where it is absent.
-        if not 0 <= u[-1] <= 1 or (
-            not (dynamics.multiplicative | self.present).all() and not at_rest(dynamics, state[None], 1e-6)[0]
-        ):
+        solved = (problem.dynamics.multiplicative | self.present).all() and not problem.totals
+        if not 0 <= u[-1] <= 1 or not (solved or _rests(problem, state)):
             return None
-        self.budget.spend(300 + (n + 25 * len(scenario.lags)) ** 2)
-        _, eigenvalues, rates = spectrum(scenario, dynamics, state)
+        self.budget.spend(300 + problem.spectrum_work)
+        _, eigenvalues, rates = spectrum(problem, state)
         doubt = 1e-11 * np.abs(eigenvalues).max(initial=0)
         growing = int((rates > doubt).sum())
         stability = (
@@ -165,7 +145,7 @@ class Tracer:
             if not point or abs(point.tangent @ heading) < 0.97 or np.abs(point.u - guess).max() > step:
                 step /= 2.5
                 continue
-            if (point.state < 0).any():
+            if (point.state < 0)[self._populations].any():
                 step /= 4
                 continue
             points.append(point)
@@ -194,7 +174,7 @@ class Tracer:
         if middle:
             return self.changes(a, middle, turning) + self.changes(middle, b, turning)
         # Newton's method fails right where another branch crosses; the eigenvalue's own line then leads there.
-        discrete = self.family.at(float(a.u[-1]))[1].discrete
+        discrete = self.family.at(float(a.u[-1])).dynamics.discrete
         crossing = min(a.growing, b.growing)
         ends = [p.eigenvalues[min(crossing, len(p.eigenvalues) - 1)] for p in (a, b)]
         before, after = (abs(z) - 1 if discrete else z.real for z in ends)
@@ -211,4 +191,22 @@ class Tracer:
                 "period-doubling" if discrete and critical.real < 0 else "fold" if turning else "transcritical"
             )
         value = a.value + share * (b.value - a.value)
-        return [(a, Bifurcation(kind, float(value), np.maximum(a.state, 0.0)))] if math.isfinite(value) else []
+        state = np.where(self._populations, np.maximum(a.state, 0.0), a.state)
+        return [(a, Bifurcation(kind, float(value), state))] if math.isfinite(value) else []
+
+
+def _solved(system: Array, right: Array) -> Array:
+    """Conserved totals add equations, and make as many of the others redundant."""
+    if len(system) == system.shape[1]:
+        return np.asarray(np.linalg.solve(system, right), float)
+    sizes = np.abs(system[:, :-1]).max(1, keepdims=True) + np.abs(system[:, -1:]) + 1e-300
+    solution, _, rank, _ = np.linalg.lstsq(np.asarray_chkfinite(system / sizes), right / sizes, 1e-13)
+    if rank < system.shape[1]:
+        raise np.linalg.LinAlgError
+    return np.asarray(solution)
+
+
+def _rests(problem: RestProblem, state: Array) -> bool:
+    return bool(
+        at_rest(problem.dynamics, state[None], 1e-6)[0] and problem.totals.hold_at(state[None], 1e-6)[0]
+    )

@@ -7,13 +7,14 @@ from itertools import pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
+from lvdash.analysis.bifurcations.attractors import held_somewhere
 from lvdash.analysis.bifurcations.parameters import ControlParameter
-from lvdash.analysis.equilibria import find_equilibria
+from lvdash.analysis.equilibria import RestProblem, find_equilibria
 from lvdash.analysis.equilibria.roots import find_roots
 from lvdash.analysis.equilibria.stability import spectrum
 from lvdash.analysis.fate import find_fate, forcing
 from lvdash.models.types import Array
-from lvdash.scenario.caveats import Caveats, inherited, those_that_apply
+from lvdash.scenario.caveats import Caveat, Caveats, inherited, those_that_apply
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
@@ -40,6 +41,8 @@ class Regimes:
 
 
 def _who(scenario: Scenario, state: Array) -> str:
+    if scenario.signed:
+        return "bounded"  # a variable at zero is not gone
     present = [name for name, level in zip(scenario.species, state, strict=True) if level > 0]
     if len(present) == len(state):
         return {1: "it persists", 2: "both persist"}.get(len(state), "all persist")
@@ -48,28 +51,42 @@ def _who(scenario: Scenario, state: Array) -> str:
     return f"only {', '.join(present)}" if present else "none persist"
 
 
-def outcome(scenario: Scenario, budget: Budget) -> str:
+def _goes_by_orbit(scenario: Scenario) -> bool:
+    """Whether stable equilibria of the smooth rates may not tell what happens."""
+    disturbed = forcing.forcing_periods(scenario) or scenario.extinction_threshold or scenario.doses
+    return bool(disturbed or scenario.late_dynamics().switches)
+
+
+def _stable_states(scenario: Scenario, budget: Budget) -> list[tuple[Array, str]]:
+    problem = RestProblem.of(scenario)
+    dynamics, stable = problem.dynamics, []
+    roots = find_roots(dynamics, problem.totals, np.array(scenario.initial), budget.share(0.5)).states
+    # An equilibrium that an absent species can invade needs no eigenvalues.
+    invaded = (dynamics.multiplicative & (roots == 0) & (dynamics.growth(0.0, roots.T).T > 0)).any(1)
+    for state in roots[~invaded]:
+        _, eigenvalues, rates = spectrum(problem, state)
+        budget.left -= 100 + problem.spectrum_work
+        if rates.size and rates.max() < -1e-9 * np.abs(eigenvalues).max():
+            stable.append((state, "spiral" if eigenvalues[0].imag else "node"))
+    return stable
+
+
+def outcome(scenario: Scenario, by_orbit: bool, budget: Budget, met: list[Caveat]) -> str:
     """The stable equilibria, if there are any and they are the whole story; otherwise the first start's fate."""
-    dynamics, start = scenario.dynamics(seasons=False), np.array([scenario.initial])
     budget.left -= 800
-    if not (forcing.forcing_periods(scenario) or scenario.extinction_threshold or scenario.doses):
-        stable = []
-        roots = find_roots(dynamics, start, budget.share(0.5)).states
-        # An equilibrium that an absent species can invade needs no eigenvalues.
-        invaded = (dynamics.multiplicative & (roots == 0) & (dynamics.growth(0.0, roots.T).T > 0)).any(1)
-        for state in roots[~invaded]:
-            _, eigenvalues, rates = spectrum(scenario, dynamics, state)
-            budget.left -= 100 + (len(state) + 25 * len(scenario.lags)) ** 2
-            if rates.size and rates.max() < -1e-9 * np.abs(eigenvalues).max():
-                stable.append((state, "spiral" if eigenvalues[0].imag else "node"))
-        if len(stable) > 1:
-            return (
-                f"the start decides: {' or '.join(dict.fromkeys(_who(scenario, state) for state, _ in stable))}"
-            )
-        if stable:
-            state, shape = stable[0]
-            return f"{_who(scenario, state)}: stable {shape}" if state.all() else _who(scenario, state)
-    fate = find_fate(scenario, find_equilibria(scenario, start, budget.share(0.3)), budget, tolerance=1e-9)
+    stable = [] if by_orbit else _stable_states(scenario, budget)
+    if len(stable) > 1:
+        who = dict.fromkeys(_who(scenario, state) for state, _ in stable)
+        return f"the start decides: {f'{len(stable)} stable states' if scenario.signed else ' or '.join(who)}"
+    if stable:
+        state, shape = stable[0]
+        return (
+            f"{_who(scenario, state)}: stable {shape}"
+            if state.all() or scenario.signed
+            else _who(scenario, state)
+        )
+    fate = find_fate(scenario, find_equilibria(scenario, budget.share(0.3)), budget, tolerance=1e-9)
+    met += fate.caveats
     if fate.mean is None:
         return fate.kind
     if fate.kind == "equilibrium":
@@ -125,21 +142,27 @@ def regime_map(
         raise InputError("Both axes have the same parameter. Choose two different ones.")
     if scenario.is_noisy:
         raise InputError("Noisy runs have no single outcome. Remove the noise to map the regimes.")
-    by_orbit = forcing.forcing_periods(scenario) or scenario.extinction_threshold or scenario.doses
-    size = min(size, 24) if by_orbit or len(scenario.initial) > 4 else size
+
     bounds = [
         parameter.checked_range(scenario, *span) for parameter, span in zip(parameters, ranges, strict=True)
     ]
+    fields = scenario.to_dict()
+
+    def at(across: float, up: float) -> Scenario:
+        return read_scenario(parameters[1].set_in(parameters[0].set_in(fields, across), up))
+
+    # The present values can be special, such as an amplitude of 0.
+    by_orbit = _goes_by_orbit(at(*(0.41 * low + 0.59 * high for low, high in bounds)))
+    size = min(size, 24) if by_orbit or len(scenario.initial) > 4 else size
     across, up = (low + (high - low) * (np.arange(size) + 0.5) / size for low, high in bounds)
-    fields, budget = scenario.to_dict(), Budget(_WORK)
+    budget = Budget(_WORK)
+    met: list[Caveat] = []
 
     def label(i: int, j: int) -> str:
         if budget.left < _CELL_WORK:
             return UNDETERMINED
         share = Budget(_CELL_WORK)
-        result = outcome(
-            read_scenario(parameters[1].set_in(parameters[0].set_in(fields, across[i]), up[j])), share
-        )
+        result = outcome(at(across[i], up[j]), by_orbit, share, met)
         budget.left -= _CELL_WORK - share.left
         return result
 
@@ -149,5 +172,5 @@ def regime_map(
         "Each cell shows its stable equilibria; where there are none, the fate of the first start.": not by_orbit,
         "The work allowed ran out, so part of the map is undetermined.": budget.left < _CELL_WORK,
     }
-    caveats = inherited(scenario.caveats, those_that_apply("search", own))
+    caveats = inherited(scenario.caveats, held_somewhere(scenario, met), those_that_apply("search", own))
     return Regimes(parameters, (across, up), codes.reshape(size, size), outcomes.tolist(), caveats)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from lvdash.analysis.bifurcations.attractors import Attractors, sample_attractors
-from lvdash.analysis.bifurcations.continuation import Bifurcation, Branch, Family, Point, Tracer
+from lvdash.analysis.bifurcations.continuation import Bifurcation, Branch, Point, Tracer
+from lvdash.analysis.bifurcations.family import Family
 from lvdash.analysis.bifurcations.parameters import ControlParameter
-from lvdash.analysis.equilibria import standing_caveats
+from lvdash.analysis.equilibria import has_equilibria, standing_caveats
 from lvdash.analysis.equilibria.roots import find_roots
 from lvdash.models.types import Array
 from lvdash.scenario.caveats import Caveats, inherited, texts, those_that_apply
@@ -97,14 +98,18 @@ def _trace(tracer: Tracer, first: Point) -> tuple[Branch, list[Bifurcation]]:
 def _branches(family: Family, progress: Progress) -> tuple[list[Branch], list[Bifurcation], Caveats]:
     budget, seeds, complete = Budget(_BRANCH_WORK), [], True
     for position in _SEEDS:
-        scenario, dynamics = family.at(position)
-        if dynamics.autonomous:
-            roots = find_roots(dynamics, np.array([scenario.initial]), Budget(200_000))
+        problem = family.at(position)
+        if has_equilibria(problem.scenario):
+            roots = find_roots(
+                problem.dynamics, problem.totals, np.array(problem.scenario.initial), Budget(200_000)
+            )
             seeds += [(position, state) for state in roots.states]
-            complete &= roots.complete
+            complete &= roots.complete and not roots.endless
     if not seeds:
         return [], [], ()
-    states = np.array([state for _, state in seeds])
+    states = np.abs([state for _, state in seeds])
+    # A variable that can cross zero is never absent, only at zero.
+    crossing = problem.dynamics.signed & ~problem.dynamics.multiplicative
     scale = np.array([np.median(column[column > 0]) if column.any() else 1.0 for column in states.T])
     seeds.sort(key=lambda seed: -np.count_nonzero(seed[1]))
 
@@ -113,7 +118,7 @@ def _branches(family: Family, progress: Progress) -> tuple[list[Branch], list[Bi
     stuck = False
     try:
         for k, (position, state) in enumerate(seeds):
-            tracer = Tracer(family, state > 0, scale, budget)
+            tracer = Tracer(family, (state != 0) | crossing, scale, budget)
             u = tracer.coordinates(state, position)
             if not any(
                 (branch.present == tracer.present).all() and _lies_on(branch, tracer, u) for branch in branches
@@ -153,5 +158,13 @@ def sweep(
     attractors = Attractors([], [])
     with suppress(BudgetSpent):
         attractors = sample_attractors(family, branches, lambda share: progress(0.4 + 0.6 * share))
-    caveats = inherited(standing_caveats(family.at(0.5)[0]), doubts, attractors.caveats)
+    problem = family.at(0.5)
+    switches = problem.dynamics.switches
+    switched = {
+        "Equilibria on a switch are not followed, and a branch ends where it meets one.": switches
+        and any(surface.of_state for surface in switches.surfaces)
+    }
+    caveats = inherited(
+        standing_caveats(problem), doubts, those_that_apply("search", switched), attractors.caveats
+    )
     return Sweep(parameter, low, high, branches, bifurcations, attractors, caveats)

@@ -5,15 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from lvdash.analysis.equilibria import Equilibria
-from lvdash.analysis.equilibria.roots import at_rest
+from lvdash.analysis.equilibria import Equilibria, Equilibrium, find_equilibria
+from lvdash.analysis.equilibria.newton import at_rest
 from lvdash.analysis.fate import forcing, rest, shooting
+from lvdash.analysis.fate.checks import checked
 from lvdash.analysis.fate.excursions import Excursions
 from lvdash.analysis.fate.irregular import Shadow, is_quasi_periodic
-from lvdash.analysis.fate.verdict import UNBOUNDED, UNDETERMINED, Fate, Section, extent, resting
+from lvdash.analysis.fate.verdict import UNBOUNDED, UNDETERMINED, Fate, Section, extent, resting, undetermined
 from lvdash.analysis.fate.winding import by_winding, closed_orbit
 from lvdash.analysis.fate.window import Window, follow, weights_of
+from lvdash.models.derived.timing import common_period
+from lvdash.models.totals import find_totals
 from lvdash.models.types import Array, Mask
+from lvdash.scenario import limits
+from lvdash.scenario.caveats import Caveats, inherited, those_that_apply
+from lvdash.scenario.numbers import rounded
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.coordinates import Coordinates
@@ -30,6 +36,10 @@ _STEPS_PER_WINDOW = 8000
 _STEPS_BEFORE_SHADOW = 12_000
 _GOOD_ENOUGH = 0.03
 """Relative standard error at which a Lyapunov exponent is refined no further."""
+_ODD_PHASE = 0.37
+"""Of a round of doses: where the orbit is looked at, so that it is never at a dose itself."""
+_ROUGH_PAST = 0.003
+"""Above this share of a species' range, the last Legendre term shows that its past is not resolved."""
 
 
 def fate_of_flow(
@@ -37,12 +47,12 @@ def fate_of_flow(
 ) -> Fate:
     start = np.array(scenario.initial)
     if run and run.period and run.steps:
-        coordinates = Coordinates.around(scenario.dynamics(), start > 0)
+        coordinates = Coordinates.around(scenario.dynamics(), np.sign(start))
         return closed_orbit(Window([(coordinates, Leg(run.steps.z[:0], run.steps, Outcome.COMPLETE))]))
     if run and run.outcome is Outcome.BLOW_UP:
         return UNBOUNDED
     # A delay's many extra variables make every step costly, and its approximation is no finer than this.
-    tolerance = max(tolerance, 3e-10) if scenario.lags else tolerance
+    tolerance = max(tolerance, 3e-10) if equilibria.problem.delayed else tolerance
     return _Follower(scenario, Integrator(scenario, start, tolerance, exact=False), equilibria, budget).decide(
         run
     )
@@ -53,48 +63,82 @@ class _Follower:
         self, scenario: Scenario, integrator: Integrator, equilibria: Equilibria, budget: Budget
     ) -> None:
         self.scenario, self.integrator, self.equilibria, self.budget = scenario, integrator, equilibria, budget
-        self.dynamics = scenario.dynamics(seasons=False)
-        self.periods = forcing.forcing_periods(scenario)
-        self.year = forcing.common_period(self.periods)
+        self.dynamics = equilibria.problem.dynamics
+        self.periods = self.all_periods = forcing.forcing_periods(scenario)
+        """Of the forcing that reaches the living species, and of all."""
         self.excursions = Excursions(integrator.logs)
         self.record = integrator.logs
         self.weights = np.empty(0)
         self.shadow: Shadow | None = None
         self.steps = 0
         self.closest = math.inf
+        self.moved = 0.0
+        """When the orbit was last seen moving."""
         self.sections: list[Section] = []
         self.extents: list[tuple[float, Array, Array, Array]] = []
+        self.ahead: list[Equilibrium] = []
+        """Stable equilibria that a partial list had left out."""
+        self.refuted = UNDETERMINED
+        """The last verdict that failed its checks."""
+        self.accuracy: Caveats = ()
+
+    @property
+    def year(self) -> float | None:
+        return common_period(self.periods)
 
     def decide(self, run: Run | None) -> Fate:
-        integrator, scenario = self.integrator, self.scenario
-        if scenario.doses:
-            calm = forcing.last_surprise(scenario)
-            integrator.advance(calm + (self.year or 0.0) * 0.37, self.budget)
-        free = np.isfinite(integrator.logs) | ~self.dynamics.multiplicative
-        if not self.periods and integrator.outcome is Outcome.COMPLETE:
-            x = (
-                np.exp(integrator.logs)
-                if integrator.time
-                else np.where(np.isfinite(integrator.logs), integrator.start, 0.0)
-            )
-            if not (scenario.doses and scenario.lags) and at_rest(self.dynamics, x[None], 1e-13)[0]:
-                return resting(x, "" if scenario.doses or integrator.caveats else "at rest")
-            if not (scenario.lags or integrator.threshold) and (
-                fate := rest.by_volterra(self.dynamics, self.equilibria, free)
-            ):
-                return fate
+        fate = self._before_following() or self._followed(run)
+        found = (point for point in (*self.ahead, *fate.found) if self._has_first_totals(point.state))
+        swinging = fate.kind not in ("equilibrium", "unbounded", "undetermined")
+        caveats = inherited(self.integrator.caveats, fate.caveats, self.accuracy if swinging else ())
+        return replace(fate, found=tuple(found), caveats=caveats)
 
-        span = self._first_span()
+    def _has_first_totals(self, state: Array) -> bool:
+        return bool(self.equilibria.problem.totals.through(self.integrator.start).hold_at(state[None], 1e-6)[0])
+
+    def _before_following(self) -> Fate | None:
+        """Go past all that happens only once. Some fates then follow from the state alone."""
+        integrator, scenario, problem = self.integrator, self.scenario, self.equilibria.problem
+        if math.inf in self.periods:
+            return None
+        calm = forcing.last_surprise(scenario)
+        integrator.advance(calm + bool(scenario.doses) * _ODD_PHASE * (self.year or 0.0), self.budget)
+        self.moved = integrator.time
+        if self.periods or integrator.outcome is not Outcome.COMPLETE:
+            return None
+        if not integrator.dynamics.autonomous:
+            integrator.dynamics = scenario.open_loop(late=True)
+        untouched = not (integrator.time or scenario.doses)
+        x = (
+            np.where(np.isfinite(integrator.logs), integrator.start, 0.0)
+            if untouched
+            else integrator.populations
+        )
+        if not problem.totals.hold_at(x[None])[0]:
+            self.equilibria = find_equilibria(scenario, self.budget.share(0.4), x)
+        if (untouched or not problem.delayed) and at_rest(self.dynamics, x[None], 1e-13)[0]:
+            if untouched and not integrator.caveats:
+                return resting(x, "at rest")
+            return rest.confirmed_rest(
+                x, self.equilibria, integrator.coordinates().free & (x != 0), 0.0, False, self.budget
+            )
+        return (
+            None if problem.delayed or integrator.threshold else rest.by_volterra(self.equilibria, np.sign(x))
+        )
+
+    def _followed(self, run: Run | None) -> Fate:
+        integrator, span = self.integrator, self._first_span()
         try:
-            if run and run.steps and len(run.steps) > 1 and not self.periods:
+            if run and run.steps and len(run.steps) > 1 and not (self.periods or integrator.time):
                 coordinates = integrator.coordinates()
                 head = Window(
                     [(coordinates, Leg(run.steps.z[:0], run.steps[-_STEPS_PER_WINDOW:], Outcome.COMPLETE))]
                 )
-                integrator.time, integrator.logs = run.end, head.logs[-1]
+                integrator.time = run.end
+                integrator.place(coordinates, run.steps.z[-1])
                 if fate := self._judge(head, span):
                     return fate
-            horizon = 1e3 * scenario.t_end if math.inf in self.periods else 1e300
+            horizon = limits.MAX_DURATION if math.inf in self.periods else 1e300
             while integrator.outcome is Outcome.COMPLETE and integrator.time < horizon:
                 span = max(span, 1e-6 * integrator.time)
                 window = self._follow(span)
@@ -113,25 +157,33 @@ class _Follower:
             pass
         if integrator.outcome is Outcome.BLOW_UP or self.excursions.spiralling_out():
             return UNBOUNDED
-        return self._chaos(math.inf) or replace(UNDETERMINED, section=self._section())
+        if math.inf in self.periods:
+            return undetermined(
+                "The equations keep changing with time, and never repeat, so no fate can be read off."
+            )
+        if integrator.outcome is Outcome.UNDEFINED:
+            return undetermined(
+                f"At t = {rounded(integrator.time, 6)} a rate has no value, so the orbit cannot be followed further."
+            )
+        return self._chaos(math.inf) or replace(self.refuted, section=self._section())
 
     def _first_span(self) -> float:
-        x = np.exp(self.integrator.logs)
+        x = self.integrator.populations
         jacobian = np.nan_to_num(self.dynamics.jacobian(0.0, x), posinf=0.0, neginf=0.0)
         pace = max(
             np.abs(jacobian.diagonal()).max(),
             math.sqrt(np.abs(np.clip(jacobian, -1e150, 1e150) * np.clip(jacobian.T, -1e150, 1e150)).max()),
         )
-        lags = (8 * delay.mean for delay in self.scenario.lags)
+        lags = (8 * past.mean for past in self.scenario.pasts)
         return max(
             20 / pace if pace > 1e-100 else 20.0, *lags, *(4 * p for p in self.periods if p < math.inf), 0.0
         )
 
     def _follow(self, span: float) -> Window:
         integrator, times = self.integrator, NO_TIMES
-        if self.year:
-            years = min(max(4, math.ceil(span / self.year)), 20_000)
-            span, times = years * self.year, integrator.time + self.year * np.arange(years)
+        if year := self.year:
+            years = min(max(4, math.ceil(span / year)), 20_000)
+            span, times = years * year, integrator.time + year * np.arange(years)
         if self.shadow and self.weights.any():
             return self.shadow.follow(integrator, integrator.time + span, self.weights, self.budget, times)
         return follow(integrator, integrator.time + span, self.budget, times)
@@ -143,31 +195,67 @@ class _Follower:
         return np.asarray(self.dynamics.multiplicative & (falling | np.isneginf(logs[-1])))
 
     def _judge(self, window: Window, span: float) -> Fate | None:
+        if not (fate := self._evidence(window, span)):
+            return None
+        fate = checked(
+            replace(fate, caveats=inherited(self.integrator.caveats, fate.caveats)),
+            self.equilibria,
+            self.budget,
+        )
+        if fate.kind == "undetermined":
+            self.refuted = fate
+            return None
+        return fate
+
+    def _resting(self, window: Window, dying: Mask) -> Fate | None:
+        integrator, logs, coordinates = self.integrator, window.logs, self.integrator.coordinates()
+        x, typical = window.populations, np.exp(self.record)
+        state = rest.by_standstill(x, logs, dying, coordinates.linear, typical)
+        self.moved = integrator.time if state is None else self.moved
+        if self.periods:
+            # What is too small to see may still be growing from one round to the next.
+            return None if state is None or self._hides_growth(logs, state) else resting(state)
+        if not self.equilibria.complete and (
+            point := rest.stable_point_ahead(x[-1], self.equilibria, self.budget)
+        ):
+            self.ahead.append(point)
+            self.equilibria = self.equilibria.including([point])
+        if fate := rest.by_closing_in(x, typical, self.equilibria, coordinates.free, integrator.threshold):
+            return fate
+        if state is None or (logs[-1] > logs[-2])[dying].any():
+            return None
+        if self.all_periods:
+            return resting(state)
+        return rest.confirmed_rest(
+            state,
+            self.equilibria,
+            coordinates.free,
+            integrator.time - self.moved,
+            integrator.sliding,
+            self.budget,
+        )
+
+    @staticmethod
+    def _hides_growth(logs: Array, state: Array) -> bool:
+        early, late = (part.max(0) for part in np.array_split(logs, 2))
+        return bool(((state == 0) & (late > early + 1)).any())
+
+    def _evidence(self, window: Window, span: float) -> Fate | None:
         integrator, logs, coordinates = self.integrator, window.logs, self.integrator.coordinates()
         if logs[-1].max() > HUGE:
             return UNBOUNDED
         if math.inf in self.periods:
             return None
-        dying, free = self._dying(logs), coordinates.logged | coordinates.plain
-        state = rest.by_standstill(logs, dying, coordinates.plain, np.exp(self.record))
-        if not self.periods:
-            delayed = bool(self.scenario.lags)
-            if fate := rest.by_closing_in(
-                window.populations,
-                np.exp(self.record),
-                self.equilibria,
-                free,
-                integrator.threshold,
-                delayed=delayed,
-            ):
-                return fate
-            returning = (logs[-1] > logs[-2])[dying].any()
-            if state is not None and not returning and at_rest(self.dynamics, state[None], 1e-6)[0]:
-                return resting(state)
-        elif state is not None:
-            return resting(state)
+        dying = self._dying(logs)
+        if self.all_periods:
+            reaches = not dying.any() or forcing.acts_on(self.scenario, ~dying, integrator.populations)
+            self.periods = self.all_periods * reaches
+        if fate := self._resting(window, dying):
+            return fate
+        self._check_past(window)
 
-        self.excursions.add(logs)
+        # A variable that crosses zero is not dying out there.
+        self.excursions.add(np.where(coordinates.linear & ~coordinates.plain, -np.inf, logs))
         if self.excursions.heteroclinic():
             high = np.exp(
                 [
@@ -181,19 +269,44 @@ class _Follower:
         self.steps += len(logs)
         if not self.weights.any():
             return None
-        planar = not self.periods and int(np.count_nonzero(self.weights)) <= 2
-        return self._periodic(window, planar) or (None if planar else self._irregular(window, span, dying))
+        totals = self._totals()
+        freedom = (
+            np.count_nonzero(self.weights) - np.linalg.matrix_rank(totals * ~dying)
+            if len(totals)
+            else np.count_nonzero(self.weights)
+        )
+        planar = not self.periods and freedom <= 2
+        return self._periodic(window, totals) or (None if planar else self._irregular(window, span, dying))
 
-    def _periodic(self, window: Window, planar: bool) -> Fate | None:
-        integrator, coordinates, weights = self.integrator, self.integrator.coordinates(), self.weights
-        if (
-            planar
-            and not integrator.extra.size
-            and np.count_nonzero(weights) == 2 == (coordinates.logged | coordinates.plain).sum()
+    def _totals(self) -> Array:
+        """The weights of those that the orbit itself conserves."""
+        integrator, totals = self.integrator, self.equilibria.problem.totals
+        if any(pulse.every for pulse in self.scenario.doses) or any(
+            c.kind == "held" for c in integrator.caveats
         ):
+            return totals.weights[:0]
+        return (
+            find_totals(integrator.dynamics, integrator.start).weights if self.all_periods else totals.weights
+        )
+
+    def _check_past(self, window: Window) -> None:
+        delayed, steps = self.integrator.delayed, window.smooth
+        if delayed and delayed.chain.tails and steps:
+            extra = steps.z[len(steps) // 2 :, len(self.integrator.logs) :]
+            rough = (
+                np.abs(extra[:, delayed.chain.tails]).max()
+                > _ROUGH_PAST * np.ptp(window.populations, axis=0).max()
+            )
+            text = "The orbit changes abruptly within one delay, so its long-run figures are only approximate."
+            self.accuracy = those_that_apply("accuracy", {text: rough})
+
+    def _periodic(self, window: Window, totals: Array) -> Fate | None:
+        integrator, coordinates, weights = self.integrator, self.integrator.coordinates(), self.weights
+        smooth = not (self.all_periods or integrator.extra.size or integrator.dynamics.switches)
+        if smooth and np.count_nonzero(weights) == 2 == coordinates.free.sum():
             for point in self.equilibria.points:
                 if point.kind != "saddle" and (
-                    fate := by_winding(integrator, window, point, weights, self.budget)
+                    fate := by_winding(integrator, window, point, self.equilibria, weights, self.budget)
                 ):
                     return fate
         if self.year:
@@ -208,7 +321,7 @@ class _Follower:
         if not close and len(weights) > 8 and self.steps < _STEPS_BEFORE_SHADOW:
             return None  # with many variables, waiting for the orbit is cheaper than Newton's method
         fate = shooting.by_shooting(
-            integrator, weights, guess, self.year, self.budget.share(0.85 if close else 0.4)
+            integrator, weights, totals, guess, self.year, self.budget.share(0.85 if close else 0.4)
         )
         self.closest = max(guess.miss, 1e-7)
         return fate
@@ -228,7 +341,7 @@ class _Follower:
         self.sections.append(Section(points * ~dying, None if self.year else peaking))
         self.extents.append((span, *extent(window.times, window.populations * ~dying)))
         section = self._section()
-        if section and is_quasi_periodic(section.points / (section.points.max(0, initial=0) + 1e-300)):
+        if section and is_quasi_periodic(section.points / (np.abs(section.points).max(0, initial=0) + 1e-300)):
             return replace(self._spread("quasi-periodic"), lyapunov=0.0)
         return self._chaos(_GOOD_ENOUGH)
 

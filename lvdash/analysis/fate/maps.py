@@ -4,56 +4,56 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import null_space
 
 from lvdash.analysis.equilibria import Equilibria
-from lvdash.analysis.equilibria.roots import at_rest
+from lvdash.analysis.equilibria.newton import at_rest
 from lvdash.analysis.fate import rest
+from lvdash.analysis.fate.checks import checked
 from lvdash.analysis.fate.excursions import Excursions
 from lvdash.analysis.fate.flows import FAINT
 from lvdash.analysis.fate.irregular import exponent, is_quasi_periodic
-from lvdash.analysis.fate.verdict import UNBOUNDED, UNDETERMINED, Fate, Section, resting
-from lvdash.models.dynamics import Dynamics
+from lvdash.analysis.fate.verdict import UNBOUNDED, UNDETERMINED, Fate, Section, resting, undetermined
 from lvdash.models.types import Array, Mask
+from lvdash.scenario.caveats import Caveat, inherited
 from lvdash.scenario.schema import Scenario
+from lvdash.solvers import rounding
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.generations import Generations, logs_of
+from lvdash.solvers.generations import DITHER, Generations, logs_of
 from lvdash.solvers.outcome import Outcome
 
 _LONGEST_PERIOD = 256
 _LONGEST_WINDOW = 25_600
 
 
-def _jacobians(dynamics: Dynamics, x: Array, active: Mask) -> Array:
-    """Shape (k, m, m), of the active species."""
-    matrices = dynamics.jacobian(0.0, x.T).transpose(2, 0, 1) + np.eye(x.shape[1])
-    return np.asarray(np.nan_to_num(matrices)[:, active][:, :, active])
+def _jacobians(equilibria: Equilibria, x: Array, active: Mask) -> Array:
+    """Within the conserved totals."""
+    matrices, weights = (
+        rounding.jacobians(equilibria.problem.dynamics, x, active),
+        equilibria.problem.totals.weights,
+    )
+    if not weights[:, active].any():
+        return matrices
+    basis = null_space(weights[:, active])
+    return np.asarray(basis.T @ matrices @ basis)
 
 
-def _growth(jacobians: Array) -> Array:
-    """The running total of ln separation."""
-    vector, gains = np.random.default_rng(0).normal(size=jacobians.shape[1]), []
-    for jacobian in jacobians:
-        image = jacobian.dot(vector)
-        size = math.sqrt(image.dot(image))
-        vector = image / size if size else vector
-        gains.append(size or 1e-300)
-    return np.cumsum(np.log(gains))
-
-
-def _periodic(dynamics: Dynamics, logs: Array, active: Mask) -> Fate | None:
-    misses = np.abs(logs[-2 : -_LONGEST_PERIOD - 2 : -1, active] - logs[-1, active]).max(1, initial=0)
+def _periodic(equilibria: Equilibria, x: Array, logs: Array, active: Mask, budget: Budget) -> Fate | None:
+    dynamics = equilibria.problem.dynamics
+    recent = x[-_LONGEST_PERIOD - 1 :]
+    by_logs = dynamics.multiplicative & ~dynamics.signed
+    levels = np.where(by_logs, logs[-len(recent) :], recent / (np.abs(recent).max(0) + 1e-300))[:, active]
+    misses = np.abs(levels[-2::-1] - levels[-1]).max(1, initial=0)
     if not (misses < 1e-11).any():
         return None
     period = int(np.argmax(misses < 1e-8)) + 1
     if (logs[-1] >= logs[-1 - period])[~active & np.isfinite(logs[-1])].any():
         return None  # a rare species is on its way back
-    x = np.exp(logs[-period:]) * active
+    x = x[-period:] * active
     if period == 1:
-        return resting(x[0]) if at_rest(dynamics, x, 1e-6)[0] else None
-    product = np.eye(active.sum())
-    for jacobian in _jacobians(dynamics, x, active):
-        product = np.clip(jacobian @ product, -1e150, 1e150)
-    multiplier = float(np.abs(np.linalg.eigvals(product)).max())
+        free = np.isfinite(logs[-1]) | ~dynamics.multiplicative
+        return rest.confirmed_rest(x[0], equilibria, free, math.inf, False, budget)
+    multiplier = rounding.multiplier(_jacobians(equilibria, x, active))
     kind = "closed orbit" if abs(multiplier - 1) < 1e-9 else "limit cycle"
     rate = math.log(multiplier) / period if multiplier else None
     return Fate(
@@ -70,52 +70,63 @@ def _periodic(dynamics: Dynamics, logs: Array, active: Mask) -> Fate | None:
 
 
 def fate_of_map(scenario: Scenario, equilibria: Equilibria, budget: Budget) -> Fate:
-    dynamics, stepper, state = scenario.dynamics(), Generations(scenario), list(scenario.initial)
-    if dynamics.autonomous and at_rest(dynamics, np.array([state]), 1e-15)[0]:
-        return resting(np.array(state), "at rest")
+    dynamics, start = scenario.dynamics(), np.array(scenario.initial)
+    if dynamics.autonomous and at_rest(dynamics, start[None], 1e-15)[0]:
+        return resting(start, "at rest")
+    stepper = Generations(scenario)
+    if not (fate := _followed(scenario, stepper, equilibria, budget)):
+        stepper = Generations(scenario, DITHER)
+        text = "Rounding alone brings the computed generations to a halt, so the orbit was followed with a tiny disturbance at each."
+        fate = _followed(scenario, stepper, equilibria, budget) or undetermined(
+            "Rounding decides where this orbit ends."
+        )
+        fate = replace(fate, caveats=(*fate.caveats, Caveat("accuracy", text)))
+    fate = checked(fate, equilibria, budget)
+    return replace(fate, caveats=inherited(stepper.caveats, fate.caveats))
+
+
+def _followed(scenario: Scenario, stepper: Generations, equilibria: Equilibria, budget: Budget) -> Fate | None:
+    """None if rounding has trapped the orbit."""
+    dynamics, state = scenario.dynamics(), list(scenario.initial)
     record = logs_of([state])[0]
     excursions, verdict = Excursions(record), UNDETERMINED
     generation, count, outcome = 0, 200, Outcome.COMPLETE
+    before = np.empty((0, dynamics.size))
     while outcome is Outcome.COMPLETE and budget.left > 0:
         states, outcome = stepper.run(state, generation, count, budget)
-        logs, state = logs_of(states), states[-1]
-        generation, count, record = (
-            generation + count,
-            min(2 * count, _LONGEST_WINDOW),
-            np.maximum(record, logs.max(0)),
-        )
+        x, logs, state = np.array(states, float), logs_of(states), states[-1]
+        generation, count = generation + count, min(2 * count, _LONGEST_WINDOW)
+        record = np.maximum(record, logs.max(0))
         budget.left -= 800 + len(states) * (2 + logs.shape[1])
-        excursions.add(logs)
+        excursions.add(np.where(dynamics.signed, -np.inf, logs))
         if outcome is not Outcome.COMPLETE or not dynamics.autonomous:
             continue
-        x, present = np.exp(logs), np.isfinite(logs[-1])
+        if not (stepper.clamped or stepper.flushed) and rounding.rounding_trap(
+            dynamics, np.concatenate([before, x])
+        ):
+            return None
+        before, free = x[:-1], np.isfinite(logs[-1]) | ~dynamics.multiplicative
         # A trough too deep even for mpmath ends at zero, but a species that can grow there is not lost.
-        vanished = ~present & (np.array(scenario.initial) > 0) & dynamics.multiplicative
+        vanished = ~free & (np.array(scenario.initial) > 0)
         if stepper.flushed and (dynamics.growth(0.0, x[-1])[vanished] > 0).any():
             break
-        if fate := rest.by_closing_in(
-            x, np.exp(record), equilibria, present | ~dynamics.multiplicative, 0.0, discrete=True
-        ):
+        if fate := rest.by_closing_in(x, np.exp(record), equilibria, free, 0.0):
             return fate
         early, late = (part.max(0) for part in np.array_split(logs, 2))
-        active = present & ~((late < early - 1e-3) & (early < record - 2 * FAINT))
-        if not np.isfinite(logs[-_LONGEST_PERIOD - 1 :, active]).all():
-            continue
-        if fate := _periodic(dynamics, logs, active):
+        active = free & ~((late < early - 1e-3) & (early < record - 2 * FAINT))
+        if fate := _periodic(equilibria, x, logs, active, budget):
             return fate
         if len(x) < 1000 or not active.any():
             continue
         x = x * active
         spread = Fate("undetermined", x.mean(0), x.min(0), x.max(0), section=Section(x[-4000:]))
-        if is_quasi_periodic(x / (x.max(0) + 1e-300)):
+        if is_quasi_periodic(x / (np.abs(x).max(0) + 1e-300)):
             return replace(spread, kind="quasi-periodic", lyapunov=0.0)
         budget.left -= len(x) * (3 + dynamics.cost / 4)
-        with np.errstate(all="ignore"):
-            found = (
-                exponent(np.arange(len(x), dtype=float), _growth(_jacobians(dynamics, x, active)))
-                if x[:, active].min() > 0
-                else None
-            )
+        visible = x[:, active & dynamics.multiplicative].all()
+        found = visible and exponent(
+            np.arange(len(x), dtype=float), rounding.separation(_jacobians(equilibria, x, active))
+        )
         verdict = (
             replace(spread, kind="chaotic", lyapunov=found[0], lyapunov_error=found[1])
             if found
@@ -123,8 +134,5 @@ def fate_of_map(scenario: Scenario, equilibria: Equilibria, budget: Budget) -> F
         )
         if found and len(x) > _LONGEST_WINDOW:
             break
-    return (
-        UNBOUNDED
-        if outcome is Outcome.BLOW_UP or (verdict is UNDETERMINED and excursions.spiralling_out())
-        else verdict
-    )
+    unbounded = outcome is Outcome.BLOW_UP or (verdict is UNDETERMINED and excursions.spiralling_out())
+    return UNBOUNDED if unbounded else verdict

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import orth
 
 from lvdash.analysis.fate.verdict import Fate
 from lvdash.analysis.fate.window import Window, follow, placed
@@ -80,7 +81,13 @@ class _Shooter:
     """Works on weighted offsets from the integrator's present state."""
 
     def __init__(
-        self, integrator: Integrator, weights: Array, guess: Return, year: float | None, budget: Budget
+        self,
+        integrator: Integrator,
+        weights: Array,
+        totals: Array,
+        guess: Return,
+        year: float | None,
+        budget: Budget,
     ) -> None:
         self.integrator, self.coordinates, self.year, self.budget = (
             integrator,
@@ -90,13 +97,25 @@ class _Shooter:
         )
         self.origin, self.period = integrator.state(self.coordinates), guess.period
         self.used, self.weights = weights > 0, weights
-        self.kernel = integrator.system(self.coordinates).kernel
+        self.totals = totals
+        self.levels = totals @ integrator.populations
+        self.heading = np.zeros(self.used.sum())
+        """Along the orbit, at the end of the last `turn`. Without forcing, a shift that way changes nothing."""
         self.nudge = max(1e-5, math.sqrt(integrator.tolerance)) * min(guess.size, 1.0)
 
     def state(self, offset: Array) -> Array:
         state = self.origin.copy()
         state[self.used] += offset / self.weights[self.used]
+        for _ in range(3 * bool(len(self.totals))):
+            excess = self.totals @ self.coordinates.populations(state) - self.levels
+            state[self.used] -= np.linalg.lstsq(self._normals(state), excess)[0] / self.weights[self.used]
         return state
+
+    def _normals(self, state: Array) -> Array:
+        """How the totals change with the offset."""
+        slopes = np.where(self.coordinates.logged, self.coordinates.populations(state), 1.0)
+        padded = np.pad(self.totals * slopes, ((0, 0), (0, len(state) - len(slopes))))
+        return np.asarray(padded[:, self.used] / self.weights[self.used])
 
     def lap(self, offset: Array) -> tuple[Array, Window]:
         twin = placed(self.integrator, self.coordinates, self.state(offset))
@@ -106,28 +125,33 @@ class _Shooter:
             raise _LostError
         return ((twin.state(self.coordinates) - self.origin) * self.weights)[self.used], window
 
-    def heading(self, offset: Array) -> Array:
-        """Without forcing, a shift along the orbit changes nothing, so that direction is left out."""
-        if self.year:
-            return np.zeros(len(offset))
-        return np.asarray((np.array(self.kernel(0.0, self.state(offset).tolist())) * self.weights)[self.used])
+    def turn(self, offset: Array) -> tuple[Array, Window]:
+        """A lap that is the new best guess."""
+        end, window = self.lap(offset)
+        if not self.year:
+            self.heading = (window.legs[-1][1].steps.slope[-1] * self.weights)[self.used]
+        return end, window
 
     def linearised(self, offset: Array, end: Array, start: Array) -> tuple[Array, Array]:
-        heading = self.heading(offset)
-        unit = heading / (np.linalg.norm(heading) or 1.0)
+        """Across the orbit, and within its totals."""
+        fixed = np.vstack([self.heading, self._normals(self.state(offset))])
+        fixed = fixed[fixed.any(1)]
+        ignored = orth((fixed / np.abs(fixed).max(1, keepdims=True)).T) if len(fixed) else fixed.T
 
-        def product(vector: Array) -> Array:
-            image = (self.lap(offset + self.nudge * vector)[0] - end) / self.nudge
-            return np.asarray(image - unit * (unit @ image))
+        def across(vector: Array) -> Array:
+            return np.asarray(vector - ignored @ (vector @ ignored))
 
-        return _arnoldi(product, start - unit * (unit @ start))
+        return _arnoldi(
+            lambda vector: across(self.lap(offset + self.nudge * vector)[0] - end) / self.nudge, across(start)
+        )
 
 
 def by_shooting(
-    integrator: Integrator, weights: Array, guess: Return, year: float | None, budget: Budget
+    integrator: Integrator, weights: Array, totals: Array, guess: Return, year: float | None, budget: Budget
 ) -> Fate | None:
+    """`totals` has the weights of each total that the orbit conserves."""
     try:
-        return _shoot(_Shooter(integrator, weights, guess, year, budget), guess)
+        return _shoot(_Shooter(integrator, weights, totals, guess, year, budget), guess)
     except (_LostError, BudgetSpent, ArithmeticError, ValueError):
         return None
 
@@ -136,8 +160,8 @@ def _shoot(shooter: _Shooter, guess: Return) -> Fate | None:
     offset = np.zeros(shooter.used.sum())
     exact = 500 * shooter.integrator.tolerance * max(1.0, guess.size)
     for _ in range(14):
-        end, window = shooter.lap(offset)
-        residual, heading = end - offset, shooter.heading(offset)
+        end, window = shooter.turn(offset)
+        residual, heading = end - offset, shooter.heading
         overshoot = float(heading @ residual / (heading @ heading)) if heading.any() else 0.0
         if np.abs(residual).max() < exact:
             break
@@ -147,6 +171,7 @@ def _shoot(shooter: _Shooter, guess: Return) -> Fate | None:
         if np.abs(residual).max() > max(exact / 2, 0.3 * np.abs(overshoot * heading).max()):
             basis, matrix = shooter.linearised(offset, end, residual)
             offset = offset + np.linalg.solve(np.eye(len(basis)) - matrix, basis @ residual) @ basis
+            offset = ((shooter.state(offset) - shooter.origin) * shooter.weights)[shooter.used]
         shooter.period -= overshoot
         if np.abs(offset).max() > 0.15 * guess.size:
             return None
@@ -156,7 +181,7 @@ def _shoot(shooter: _Shooter, guess: Return) -> Fate | None:
     laps = _laps(shooter, offset, window)
     if laps > 1:
         shooter.period /= laps
-        end, window = shooter.lap(offset)
+        end, window = shooter.turn(offset)
     fading = ~shooter.used[: window.logs.shape[1]] & np.isfinite(window.logs[-1])
     if (window.logs[-1] >= window.logs[0])[fading].any():
         return None
@@ -183,6 +208,7 @@ def _shoot(shooter: _Shooter, guess: Return) -> Fate | None:
         fate,
         multiplier=1.0 if neutral else multiplier,
         lyapunov=exponent,
+        path=window.populations,
         seasons=round(period / year) if year else None,
     )
 

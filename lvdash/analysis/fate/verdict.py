@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lvdash.analysis.equilibria import Equilibrium
 from lvdash.models.types import Array
-from lvdash.scenario.caveats import Caveats
+from lvdash.scenario.caveats import Caveat, Caveats
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,19 @@ class Fate:
     seasons: int | None = None
     """How many periods of the forcing make one of the orbit."""
     section: Section | None = None
+    path: Array | None = None
+    """Shape (k, n): one turn of a flow's cycle."""
+    found: tuple[Equilibrium, ...] = ()
+    """Equilibria that following the orbit turned up."""
     caveats: Caveats = ()
 
 
 UNDETERMINED = Fate("undetermined")
 UNBOUNDED = Fate("unbounded")
+
+
+def undetermined(reason: str) -> Fate:
+    return Fate("undetermined", caveats=(Caveat("search", reason),))
 
 
 def resting(state: Array, approach: str = "", lyapunov: float | None = None) -> Fate:

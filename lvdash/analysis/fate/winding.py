@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from lvdash.analysis.equilibria import Equilibrium
+from lvdash.analysis.equilibria import Equilibria, Equilibrium
 from lvdash.analysis.fate.rest import leading_rate
 from lvdash.analysis.fate.verdict import Fate, resting
 from lvdash.analysis.fate.window import Window
 from lvdash.models.invariants import is_conservative
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget
-from lvdash.solvers.coordinates import Coordinates, log
+from lvdash.solvers.coordinates import Coordinates
 from lvdash.solvers.integrator import Integrator
 from lvdash.solvers.lsoda.march import march
 from lvdash.solvers.lsoda.steps import Steps
@@ -32,7 +32,9 @@ class _NoReturnError(Exception):
 def closed_orbit(window: Window) -> Fate:
     mean, low, high, peaks = window.measure()
     period = float(window.times[-1] - window.times[0])
-    return Fate("closed orbit", mean, low, high, period, peaks, multiplier=1.0, lyapunov=0.0)
+    return Fate(
+        "closed orbit", mean, low, high, period, peaks, multiplier=1.0, lyapunov=0.0, path=window.populations
+    )
 
 
 class _Ray:
@@ -79,11 +81,20 @@ class _Ray:
 
 
 def by_winding(
-    integrator: Integrator, window: Window, point: Equilibrium, weights: Array, budget: Budget
+    integrator: Integrator,
+    window: Window,
+    point: Equilibrium,
+    equilibria: Equilibria,
+    weights: Array,
+    budget: Budget,
 ) -> Fate | None:
     coordinates, steps = integrator.coordinates(), window.smooth
-    center = coordinates.from_logs(log(point.state))
-    if steps is None or not np.isfinite(center).all():
+    center = coordinates.from_populations(point.state)
+    if (
+        steps is None
+        or not np.allclose(coordinates.populations(center), point.state, atol=0)
+        or not np.isfinite(center).all()
+    ):
         return None
     i, j = np.flatnonzero(weights)
     offsets = (steps.z - center) * weights
@@ -95,25 +106,22 @@ def by_winding(
     ray = _Ray(integrator, coordinates, center, weights, float(steps.t[-1] - steps.t[last_lap[-1]]), budget)
     noise = 300 * integrator.tolerance * max(1.0, np.abs(offsets[last_lap[-1] :]).max()) / size
     try:
-        fate = _search(ray, coordinates, point, noise)
+        fate = _search(ray, coordinates, point, equilibria, noise)
     except _NoReturnError:
         return None
     if fate and fate.kind == "closed orbit" and size < 1e-4:
         # So small an orbit is lost in the solver's tolerance, and as good as linear.
         fate = replace(fate, period=math.tau / abs(point.eigenvalues[0].imag))
     # The ray's turns know nothing of the threshold, nor of a plain coordinate's floor.
-    if fate and fate.period and fate.low is not None and (integrator.threshold or coordinates.plain.any()):
-        return (
-            fate
-            if (fate.low > integrator.threshold)[
-                (weights > 0) & (coordinates.plain | bool(integrator.threshold))
-            ].all()
-            else None
-        )
+    if fate and fate.period and fate.low is not None:
+        exposed = (weights > 0) & ~integrator.signed & (coordinates.plain | bool(integrator.threshold))
+        return fate if (fate.low > integrator.threshold)[exposed].all() else None
     return fate
 
 
-def _search(ray: _Ray, coordinates: Coordinates, point: Equilibrium, noise: float) -> Fate | None:
+def _search(
+    ray: _Ray, coordinates: Coordinates, point: Equilibrium, equilibria: Equilibria, noise: float
+) -> Fate | None:
     gain, leg = ray.turn(1.0)
     if is_conservative(coordinates.dynamics):
         return closed_orbit(Window([(coordinates, leg)]))
@@ -139,13 +147,13 @@ def _search(ray: _Ray, coordinates: Coordinates, point: Equilibrium, noise: floa
         reach *= factor
         # Close in, the linear part rules: if it is stable, and no turn so far has grown, the spiral ends there.
         if gain < 0 and reach < 0.02 and point.stability != "unstable":
-            return resting(point.state, point.kind, leading_rate(point, coordinates.logged | coordinates.plain))
+            return resting(point.state, point.kind, leading_rate(point, equilibria, coordinates.free))
     return None
 
 
 def _limit_cycle(coordinates: Coordinates, leg: Leg) -> Fate | None:
     """In the plane the multiplier is the exponential of the divergence's integral (Liouville)."""
-    steps, free = leg.steps, coordinates.logged | coordinates.plain
+    steps, free = leg.steps, coordinates.free
 
     def divergence(z: Array) -> Array:
         return np.asarray(
@@ -156,5 +164,6 @@ def _limit_cycle(coordinates: Coordinates, leg: Leg) -> Fate | None:
     exponent = float(np.diff(steps.t) @ (ends[1:] + ends[:-1] + 4 * middles)) / 6
     if not exponent < 0:
         return None
-    mean, low, high, peaks = Window([(coordinates, leg)]).measure()
-    return Fate("limit cycle", mean, low, high, leg.time, peaks, math.exp(exponent), lyapunov=0.0)
+    return replace(
+        closed_orbit(Window([(coordinates, leg)])), kind="limit cycle", multiplier=math.exp(exponent)
+    )

@@ -28,7 +28,7 @@ class Window:
 
     @cached_property
     def populations(self) -> Array:
-        return np.exp(self.logs)
+        return np.concatenate([coordinates.populations(leg.steps.z) for coordinates, leg in self.legs])
 
     @cached_property
     def smooth(self) -> Steps | None:
@@ -40,7 +40,10 @@ class Window:
         """The states at the requested times, in `coordinates`."""
         n = len(coordinates.kinds)
         return np.concatenate(
-            [np.hstack([coordinates.from_logs(own.logs(leg.rows)), leg.rows[:, n:]]) for own, leg in self.legs]
+            [
+                np.hstack([coordinates.from_logs(own.logs(leg.rows), own.signs(leg.rows)), leg.rows[:, n:]])
+                for own, leg in self.legs
+            ]
         )
 
     def turning_points(self, species: int, sign: int) -> Array:
@@ -84,12 +87,14 @@ def follow(integrator: Integrator, end: float, budget: Budget, times: Array = NO
 def placed(integrator: Integrator, coordinates: Coordinates, state: Array) -> Integrator:
     """A copy of `integrator` at another state."""
     twin = copy.copy(integrator)
-    twin.logs, twin.extra, twin.caveats = coordinates.logs(state), state[len(integrator.logs) :], ()
+    twin.place(coordinates, state)
     return twin
 
 
 def weights_of(integrator: Integrator, coordinates: Coordinates, window: Window, active: Mask) -> Array:
     """What makes the coordinates comparable. Species that are not `active` get none."""
-    scale = window.populations.max(0) + 1e-140
+    scale = np.abs(window.populations).max(0) + 1e-140
     own = np.where(coordinates.logged, 1.0, 1 / np.maximum(scale, 1e-6 * scale.max())) * active
-    return np.append(own, np.full(len(integrator.extra), 1 / max(scale.max(), 1e-3 * integrator.start.max())))
+    return np.append(
+        own, np.full(len(integrator.extra), 1 / max(scale.max(), 1e-3 * np.abs(integrator.start).max()))
+    )

@@ -22,7 +22,7 @@ from lvdash.ui.folders import assets_folder
 from lvdash.ui.panel import Panel
 from lvdash.ui.panels.equations import typeset_model
 from lvdash.ui.panels.summary import headline_text, warnings
-from lvdash.ui.solving import patient_fate, scene_of
+from lvdash.ui.solving import scene_of, with_patient_fate
 from lvdash.ui.state import Page
 from lvdash.ui.widgets import attributes, command, menu, region
 
@@ -62,8 +62,7 @@ def qr_markup(link: str) -> Markup:
 def report_parts(page: Page) -> dict[str, Any]:
     """In the light theme and at the report's own size, whatever the screen's."""
     page = page.with_view(dark=False, projector=False, sizes=_REPORT_SIZES)
-    scene, scenario = scene_of(page), page.scenario
-    fate = patient_fate(scene)
+    (scene, fate), scenario = with_patient_fate(scene_of(page)), page.scenario
     tables = equilibria_table(scenario, scene.equilibria) + orbit_table(
         scenario, scene.trajectory.runs[0], fate
     )

@@ -24,7 +24,7 @@ from lvdash.ui.actions import action, changed, triggers
 from lvdash.ui.job import Job
 from lvdash.ui.panel import Side, SideView
 from lvdash.ui.panels.pickers import preset_page
-from lvdash.ui.solving import quick_fate
+from lvdash.ui.solving import with_quick_fate
 from lvdash.ui.state import Page
 from lvdash.ui.views.data import upload  # noqa: F401 - declares its actions
 from lvdash.ui.views.data.observed import OWN, link_setting, with_observations
@@ -121,7 +121,7 @@ def _job(page: Page) -> Job | None:
 
 
 def _share(scene: Scene) -> Side:
-    mean = quick_fate(scene).mean if len(scene.names) == 2 else None
+    mean = with_quick_fate(scene)[1].mean if len(scene.names) == 2 else None
     modelled = float(100 * mean[1] / mean.sum()) if mean is not None and mean.any() else None
     text = "Fishing nearly stopped in the war of 1914–18, and the share of predators tripled. Drag both harvests to see the model do the same."
     return Side(paragraphs([text]), {SIDE_A: share_figure(scene, columns_of("adriatic")[1], modelled)})

@@ -1,0 +1,71 @@
+"""Checking a verdict against the rest of what is known, before it is given."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lvdash.analysis.equilibria import Equilibria, Equilibrium
+from lvdash.analysis.equilibria.brackets import Box
+from lvdash.analysis.equilibria.roots import roots_in
+from lvdash.analysis.equilibria.stability import classify
+from lvdash.analysis.fate.verdict import Fate, undetermined
+from lvdash.models.types import Array
+from lvdash.solvers.budget import Budget
+
+_SMALLEST_SWING = 1e-9
+"""Relative to a variable's size. Less than this is the solver's own error."""
+
+
+def checked(fate: Fate, equilibria: Equilibria, budget: Budget) -> Fate:
+    """The same fate, perhaps with equilibria that the check turned up; or an undetermined one, with the reason."""
+    if fate.period is None or fate.low is None or fate.high is None:
+        return fate
+    if not (fate.high - fate.low > _SMALLEST_SWING * np.maximum(np.abs(fate.low), np.abs(fate.high))).any():
+        return undetermined("The orbit seems to repeat, but its swings are no larger than rounding errors.")
+    if fate.kind == "limit cycle" and (fate.multiplier or 0.0) > 1:
+        return undetermined(
+            "The orbit has landed exactly on a cycle that repels, which the least disturbance would end."
+        )
+    return _with_indices_of_one(fate, equilibria, budget)
+
+
+def _winds_round(path: Array, point: Array) -> bool:
+    offsets = (path - point) / (np.ptp(path, axis=0) + 1e-300)
+    angles = np.unwrap(np.arctan2(offsets[:, 1], offsets[:, 0]))
+    return bool(abs(angles[-1] - angles[0]) > np.pi)
+
+
+def _indices_add_up(path: Array, points: list[Equilibrium]) -> bool:
+    """A saddle counts -1, and any other simple equilibrium 1. One that is not simple can count anything."""
+    inside = [point for point in points if _winds_round(path, point.state)]
+    simple = all(
+        point.eigenvalues.size == 2 and point.eigenvalues.all() and point.stability != "undetermined"
+        for point in inside
+    )
+    return not simple or sum(-1 if point.kind == "saddle" else 1 for point in inside) == 1
+
+
+def _with_indices_of_one(fate: Fate, equilibria: Equilibria, budget: Budget) -> Fate:
+    """In the plane, a cycle surrounds equilibria whose indices add up to 1."""
+    problem, path = equilibria.problem, fate.path
+    dynamics = problem.dynamics
+    smooth = not (
+        problem.delayed or dynamics.discrete or dynamics.switches or fate.seasons or equilibria.continuum
+    )
+    if (
+        path is None
+        or dynamics.size != 2
+        or not smooth
+        or any(caveat.kind == "held" for caveat in fate.caveats)
+    ):
+        return fate
+    if _indices_add_up(path, list(equilibria.points)):
+        return fate
+    low, high = path.min(0), path.max(0)
+    roots = roots_in(dynamics, problem.totals, Box(low, high, np.where(low > 0, low, high - low)), budget)
+    found = tuple(classify(problem, root) for root in roots)
+    if _indices_add_up(path, list(equilibria.including(found).points)):
+        return replace(fate, found=found)
+    return undetermined(
+        "The orbit seems to repeat, but the equilibria that a cycle must surround were not found."
+    )

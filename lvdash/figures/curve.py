@@ -21,7 +21,7 @@ class Curve:
 
     @staticmethod
     def of(run: Run) -> "Curve":
-        return Curve(run.path_times, np.exp(run.path_logs), run.end, run.period, run.outcome)
+        return Curve(run.path_times, run.path, run.end, run.period, run.outcome)
 
     def with_points(self, times: Array, values: Array) -> "Curve":
         return replace(self, times=times, values=values)

@@ -8,13 +8,14 @@ import numpy as np
 from lvdash.analysis.bifurcations.regimes import UNDETERMINED, Regimes
 from lvdash.analysis.bifurcations.sweep import Sweep
 from lvdash.analysis.fate.verdict import Section
-from lvdash.figures.axes import Axis, binary, decades, from_zero
+from lvdash.figures.axes import Axis, around_zero, binary, decades, from_zero
 from lvdash.figures.theme import Figure, Trace, cells, figure, label, theme_for, translucent
 from lvdash.figures.view import Look
 from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
 
 _BINS = 420
+_LEAST_SPREAD = 1e-4
 _SHORT_NAMES = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
 _REGIME_COLOURS = (
     "#56b4e9",
@@ -59,7 +60,10 @@ def _branches(result: Sweep, species: int, top: float) -> dict[str, Array]:
             run = list(group)
             points = [run[0][0], *(b for _, b in run)]
             parts.setdefault(stability, []).extend(
-                [*((p.value, min(p.state[species], 100 * top)) for p in points), (np.nan, np.nan)]
+                [
+                    *((p.value, float(np.clip(p.state[species], -100 * top, 100 * top))) for p in points),
+                    (np.nan, np.nan),
+                ]
             )
     return {stability: np.array(points) for stability, points in parts.items()}
 
@@ -68,7 +72,7 @@ def _dashes(visits: list[tuple[float, Array]], species: int, top: float) -> Arra
     """Each column's dots as short strokes of one line: a marker apiece would be far too slow to draw."""
     strokes = []
     for value, points in visits:
-        bins = np.unique(np.floor(np.minimum(points[:, species] / top, 2) * _BINS))
+        bins = np.unique(np.floor(np.clip(points[:, species] / top, -2, 2) * _BINS))
         for run in np.split(bins, np.flatnonzero(np.diff(bins) > 1) + 1) if bins.size else ():
             strokes += [
                 (value, (run[0] - 0.4) * top / _BINS),
@@ -78,34 +82,25 @@ def _dashes(visits: list[tuple[float, Array]], species: int, top: float) -> Arra
     return np.reshape(strokes, (-1, 2))
 
 
-def _height(result: Sweep, species: int) -> float:
-    """A branch that runs off to infinity, or a rare outbreak, is left to leave the frame."""
+def _height(result: Sweep, species: int, sign: int) -> float:
+    """How far the axis must reach up (1) or down (-1). A branch to infinity, or a rare outbreak, leaves the frame."""
     grid = np.linspace(result.low, result.high, 60)
-    heights = [b.state[species] for b in result.bifurcations] + [
-        np.asarray(f.high)[species] for _, f in result.attractors.cycles
-    ]
+    heights = [sign * mark.state[species] for mark in result.bifurcations]
+    heights += [sign * np.asarray(end)[species] for _, f in result.attractors.cycles for end in (f.low, f.high)]
     for branch in result.branches:
-        values, levels = np.array([(p.value, p.state[species]) for p in branch.points]).T
-        heights.append(
-            min(
-                levels.max(),
-                3
-                * np.median(
-                    levels[np.abs(values - grid[:, None]).argmin(1)][
-                        (grid >= values.min()) & (grid <= values.max())
-                    ].tolist()
-                    or levels
-                ),
-            )
-            or levels.max()
-        )
-    if peaks := [points[:, species].max() for _, points in result.attractors.visits if len(points)]:
+        values, levels = np.array([(p.value, sign * p.state[species]) for p in branch.points]).T
+        covered = grid[(grid >= values.min()) & (grid <= values.max())]
+        even = levels[np.abs(values - covered[:, None]).argmin(1)] if covered.size else levels
+        heights.append(min(levels.max(), 3 * np.median(np.abs(even))) or levels.max())
+    if peaks := [(sign * points[:, species]).max() for _, points in result.attractors.visits if len(points)]:
         heights.append(min(max(peaks), 2 * np.quantile(peaks, 0.9)))
-    return float(max(heights, default=0)) or 1.0
+    return float(max([*heights, 0.0]))
 
 
 def bifurcation(scenario: Scenario, result: Sweep, species: int, look: Look) -> Figure:
-    theme, top, attractors = theme_for(look), _height(result, species), result.attractors
+    theme, attractors = theme_for(look), result.attractors
+    above, below = (_height(result, species, sign) for sign in (1, -1))
+    top = max(above, below) or 1.0
     colour, traces = theme.colour(species), []
     if attractors.visits:
         line = theme.stroke(colour, 1.3 if len(attractors.visits) > 200 else 2.6)
@@ -155,7 +150,7 @@ def bifurcation(scenario: Scenario, result: Sweep, species: int, look: Look) -> 
         )
     x, y = (
         Axis(label(result.parameter.label), (result.low, result.high), 1),
-        Axis(label(scenario.species[species]), from_zero(top), 1),
+        Axis(label(scenario.species[species]), around_zero(-below, above) if below else from_zero(top), 1),
     )
     return figure(look, traces, x, y, meta={"keys": [result.parameter.path]})
 
@@ -185,7 +180,7 @@ def _fitted(title: str, values: Array) -> Axis:
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
     if high > 1e3 * low > 0:
         return Axis(title, decades(low, high), 1, log=True)
-    margin = 0.06 * (high - low) or 0.1 * high or 1.0
+    margin = 0.06 * (high - low) or 0.1 * abs(high) or 1.0
     return Axis(title, (low - margin, high + margin), 1)
 
 
@@ -199,9 +194,15 @@ def section(scenario: Scenario, found: Section, species: list[int], look: Look) 
         if scenario.declaration.discrete
         else "once a season"
     )
-    shown = [
-        i for i in dict.fromkeys([*species, *range(len(names))]) if i != found.peaking and points[:, i].any()
-    ][:2]
+    # Where one species peaks, its own rate can fix another's value, which then varies by rounding errors alone.
+    varies = (
+        np.ptp(points, axis=0) > _LEAST_SPREAD * np.abs(points).max(0)
+        if len(points) > 1
+        else (points != 0).sum(0)
+    )
+    others = [i for i in dict.fromkeys([*species, *range(len(names))]) if i != found.peaking and varies[i]]
+    peaking = [found.peaking] if others and found.peaking is not None and varies[found.peaking] else []
+    shown = [*others, *peaking][:2]
     if len(shown) == 2:
         pairs, titles = points[:, shown], [names[i] for i in shown]
     else:

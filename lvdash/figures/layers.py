@@ -184,7 +184,7 @@ def equilibria(canvas: Canvas, legend: bool, place: Callable[[Array], Array] | N
                 "size": 10 * theme.scale,
                 "line": theme.stroke(theme.ink, 1.8),
             },
-            hovertext=[point.kind for point in points],
+            hovertext=[point.description for point in points],
             hovertemplate=f"%{{hovertext}}<br>{canvas.hover}<extra></extra>",
         )
         for name, points in groups.items()

@@ -24,7 +24,8 @@ def phase_line(scene: Scene) -> Figure:
     theme, window, discrete = scene.theme, scene.view.window(PHASE_PLANE), scene.dynamics.discrete
     width, height = scene.view.size(PHASE_PLANE)
     x = scene.population_axis(0, window.x, width)
-    levels = np.linspace(max(x.range[0], 0), max(x.range[1], 0), 240)
+    least = -np.inf if scene.dynamics.signed[0] else 0.0
+    levels = np.linspace(max(x.range[0], least), max(x.range[1], least), 240)
     heights = _rates(scene, levels) + levels * discrete
     low, high = np.nanmin([*heights, 0.0]), np.nanmax([*heights, 0.0])
     low = max(low, -2 * high) if high > 0 else low
@@ -66,7 +67,7 @@ def slope_field(scene: Scene) -> Figure:
     columns, rows = canvas.grid
     times = x.range[0] + x.span * (np.arange(columns) + 0.5) / columns
     levels = y.range[0] + y.span * (np.arange(rows) + 0.5) / rows
-    levels = levels[levels > 0]
+    levels = levels[(levels > 0) | scene.dynamics.signed[0]]
     seasonal = scene.scenario.dynamics()
     slopes = np.concatenate([seasonal.rates(t, levels[None])[0] for t in times])
     points = np.column_stack([np.repeat(times, len(levels)), np.tile(levels, columns)])

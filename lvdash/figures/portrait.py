@@ -7,7 +7,7 @@ import numpy as np
 from lvdash.analysis import geometry
 from lvdash.analysis.geometry import ESCAPES, UNSETTLED, Basins
 from lvdash.figures import layers
-from lvdash.figures.axes import Axis, from_zero
+from lvdash.figures.axes import Axis, around_zero, from_zero
 from lvdash.figures.layers import Canvas
 from lvdash.figures.planes import plane_canvas, plane_of
 from lvdash.figures.scene import Scene
@@ -44,7 +44,7 @@ def survey(scene: Scene, moving: bool) -> Portrait:
     plane = plane_of(canvas)
     if plane.is_empty:
         return Portrait(canvas, [], [], [], None, None)
-    top = np.array([canvas.x.range[1], canvas.y.range[1]])
+    top = np.abs([canvas.x.range, canvas.y.range]).max(1)
     saddles = (
         [] if dynamics.discrete else [point for point in points if point.kind == "saddle"][-_MOST_SADDLES:]
     )
@@ -53,7 +53,8 @@ def survey(scene: Scene, moving: bool) -> Portrait:
     )
     invariant = find_invariant(dynamics)
     basins = None
-    if not moving and any(point.stability == "stable" for point in points):
+    # Each start has totals of its own, and so equilibria of its own.
+    if not (moving or scene.equilibria.problem.totals) and any(point.stability == "stable" for point in points):
         found = geometry.basins(plane, scene.equilibria, Budget(_BASIN_WORK))
         basins = found if len(set(found.ends.ravel().tolist()) - {UNSETTLED}) > 1 else None
     centers = [point for point in points if point.kind == "center"]
@@ -120,7 +121,16 @@ def portrait_figure(portrait: Portrait) -> Figure:
 
 def period_figure(scene: Scene, periods: Array) -> Figure:
     window, (width, height) = scene.view.window(SIDE_B), scene.view.size(SIDE_B)
-    x = Axis.chosen(f"Peak of {scene.names[0]}", window.x, from_zero(periods[:, 0].max()), width)
+    x = Axis.chosen(
+        f"Peak of {scene.names[0]}",
+        window.x,
+        (
+            around_zero(periods[:, 0].min(), periods[:, 0].max())
+            if periods[0, 0] < 0
+            else from_zero(periods[:, 0].max())
+        ),
+        width,
+    )
     canvas = Canvas(scene, (0, 0), x, Axis.chosen("Period", window.y, from_zero(periods[:, 1].max()), height))
     theme, small = scene.theme, np.array([[end, periods[0, 1]] for end in x.range])
     traces = [

@@ -26,8 +26,9 @@ def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
     view, theme = scene.view, scene.theme
     width, height = view.size(PHASE_PLANE)
     values = np.concatenate([curve.values[:, species] for curve in scene.curves])
-    top = np.where(scene.tops[species] > 0, scene.tops[species], 1.0)
-    bottom = np.where((values.min(0) > top / 2) & (values.min(0) < 0.999 * top), values.min(0), 0.0)
+    lowest, top = (ends[species] for ends in scene.extents)
+    top = np.where(top > lowest, top, 1.0)
+    bottom = np.where((values.min(0) > top / 2) & (values.min(0) < 0.999 * top), values.min(0), lowest)
     turn, tilt = np.radians([view.turn, view.tilt])
     across = [np.cos(turn), -np.sin(turn), 0]
     up = [np.sin(turn) * np.sin(tilt), np.cos(turn) * np.sin(tilt), np.cos(tilt)]
@@ -37,7 +38,9 @@ def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
         return np.asarray((unit - 0.5) @ camera)
 
     def seen(states: Array) -> Array:
-        return flat((np.minimum(states[:, species], 1e3 * top) - bottom) / (top - bottom))
+        return flat(
+            np.clip(states[:, species] - bottom, 1e3 * (bottom - top), 1e3 * (top - bottom)) / (top - bottom)
+        )
 
     tall = float(np.abs(up).sum())
     reach = max(0.85, 0.62 * width / height)

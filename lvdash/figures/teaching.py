@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lvdash.figures import layers
-from lvdash.figures.axes import Axis, from_zero
+from lvdash.figures.axes import Axis, around_zero, from_zero
 from lvdash.figures.curve import Curve
 from lvdash.figures.layers import Canvas
 from lvdash.figures.scene import Scene
@@ -19,7 +19,8 @@ def sketch_pad(scene: Scene, species: int, sketch: Sequence[tuple[float, float]]
     """The height is rounded well up, so that the axis gives little away."""
     width, height = scene.view.size(SIDE_A)
     x = Axis("Time", (0.0, scene.scenario.t_end), width)
-    y = Axis(scene.names[species], from_zero(float(f"{1.5 * scene.tops[species]:.1e}")), height)
+    bottom, top = (float(f"{1.5 * ends[species]:.1e}") for ends in scene.extents)
+    y = Axis(scene.names[species], around_zero(bottom, top) if bottom else from_zero(top), height)
     canvas, theme = Canvas(scene, (0, 0), x, y), scene.theme
     traces = [layers.starts(canvas, True, np.array([[0, scene.starts[0, species]]]))]
     if revealed:
@@ -42,9 +43,18 @@ def sketch_pad(scene: Scene, species: int, sketch: Sequence[tuple[float, float]]
 
 def against_truth(scene: Scene, name: str, times: Array, states: Array) -> Figure:
     window, (width, height), theme = scene.view.window(SIDE_A), scene.view.size(SIDE_A), scene.theme
-    tops = np.clip(states.max(0), scene.tops, 4 * scene.tops)
+    lowest = scene.extents[0]
+    bottoms, tops = (
+        np.clip(states.min(0), 4 * lowest, lowest),
+        np.clip(states.max(0), scene.tops, 4 * scene.tops),
+    )
     x, y = (
-        Axis.chosen(scene.names[i], wanted, from_zero(tops[i]), pixels)
+        Axis.chosen(
+            scene.names[i],
+            wanted,
+            around_zero(bottoms[i], tops[i]) if bottoms[i] else from_zero(tops[i]),
+            pixels,
+        )
         for i, wanted, pixels in ((0, window.x, width), (1, window.y, height))
     )
     canvas = Canvas(scene, (0, 1), x, y)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lvdash.figures import observations
-from lvdash.figures.axes import SMALLEST, Axis, decades, from_zero
+from lvdash.figures.axes import SMALLEST, Axis, around_zero, decades, from_zero
 from lvdash.figures.curve import Curve
 from lvdash.figures.sampling import by_shape, envelope
 from lvdash.figures.scene import Scene
@@ -39,8 +39,13 @@ def _axes(scene: Scene) -> tuple[Axis, Axis]:
         high = max(values.max(initial=0) for values in shown)
         fitted = decades(low, high) if low <= high else (-1.0, 1.0)
     else:
-        fitted = from_zero(max(scene.tops.max(), shown[-1].max() if scene.ensemble else 0.0))
-    return time_axis(scene, window.x, width), Axis.chosen("Population", window.y, fitted, height, view.log)
+        bottom, top = (
+            float(scene.extents[0].min()),
+            max(scene.tops.max(), shown[-1].max() if scene.ensemble else 0.0),
+        )
+        fitted = around_zero(bottom, top) if bottom < 0 else from_zero(top)
+    title = "Value" if scene.scenario.signed else "Population"
+    return time_axis(scene, window.x, width), Axis.chosen(title, window.y, fitted, height, view.log)
 
 
 def _thinned(curve: Curve, x: Axis, y: Axis) -> Curve:
@@ -153,4 +158,5 @@ def time_series(scene: Scene) -> Figure:
         traces.append(trace | {"name": name, "hovertemplate": f"{name} %{{y:.4g}}<extra></extra>"})
     traces += observations.over_time(scene, x, y)
     meta = {"span": [scene.origin, scene.origin + scene.scenario.t_end]}
-    return figure(scene.view, traces, x, y, hovermode="x" if few else "closest", meta=meta)
+    caption = "A log axis leaves out values below zero" * bool(y.log and scene.extents[0].any())
+    return figure(scene.view, traces, x, y, caption=caption, hovermode="x" if few else "closest", meta=meta)

@@ -88,8 +88,8 @@ _WHOLE: dict[str, Callable[[Outcome], object]] = {
 _EACH: dict[str, Callable[[Outcome], Array | list[float | None] | None]] = {
     "start": lambda o: np.array(o.scenario.initial),
     "end": lambda o: o.run.rows[-1],
-    "lowest": lambda o: np.exp(o.run.path_logs.min(0)),
-    "highest": lambda o: np.exp(o.run.path_logs.max(0)),
+    "lowest": lambda o: o.run.path.min(0),
+    "highest": lambda o: o.run.path.max(0),
     "rate": lambda o: o.scenario.dynamics().rates(0.0, np.array(o.scenario.initial)),
     "rest": lambda o: o.rest,
     "mean": lambda o: o.analysis.fate.mean,

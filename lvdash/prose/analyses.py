@@ -6,6 +6,7 @@ from markupsafe import Markup
 from lvdash.analysis.bifurcations.regimes import Regimes
 from lvdash.analysis.bifurcations.sweep import Sweep
 from lvdash.analysis.equilibria import Equilibrium
+from lvdash.analysis.equilibria.stability import ON_A_SWITCH
 from lvdash.analysis.fate import Fate
 from lvdash.prose.markup import join, paragraphs, table, tag
 from lvdash.prose.numbers import eigenvalues_text, fate_rows
@@ -34,9 +35,11 @@ _MEANINGS = {
 
 
 def linearisation_report(scenario: Scenario, point: Equilibrium) -> Markup:
-    kind = point.kind if point.kind != "non-hyperbolic" else f"non-hyperbolic, stability {point.stability}"
-    facts = [f"Eigenvalues {eigenvalues_text(point.eigenvalues)}: {kind}."]
-    if scenario.lags:
+    facts = [f"Eigenvalues {eigenvalues_text(point.eigenvalues)}: {point.description}."]
+    if 0 < point.eigenvalues.size < len(point.state) and not scenario.pasts:
+        along = "along the switch" if point.kind == ON_A_SWITCH else "within the conserved totals"
+        facts.append(f"These are the eigenvalues of the motion {along}.")
+    elif scenario.pasts:
         facts.append(
             "These are the leading roots of the delayed system. The Jacobian shown ignores the delays and does not decide stability."
         )

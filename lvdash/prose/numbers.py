@@ -1,5 +1,6 @@
 """The tables of equilibria and of the first orbit."""
 
+import numpy as np
 from markupsafe import Markup
 
 from lvdash.analysis.equilibria import Equilibria
@@ -30,7 +31,7 @@ def eigenvalues_text(eigenvalues: Spectrum, most: int = 4) -> str:
 
 def state_text(state: Array) -> str:
     if len(state) > _MOST_SPECIES:
-        return f"{(state > 0).sum()} of {len(state)} species"
+        return f"{np.count_nonzero(state)} of {len(state)} species"
     return f"({', '.join(rounded(value, 4) for value in state)})"
 
 
@@ -40,24 +41,28 @@ def equilibria_table(scenario: Scenario, equilibria: Equilibria) -> Markup:
     notes = [caveat.text for caveat in equilibria.caveats if caveat.kind == "equilibria"]
     if scenario.declaration.discrete:
         notes.append("From generation to generation, an eigenvalue grows if its modulus is above 1.")
-    if scenario.lags:
+    if equilibria.problem.delayed:
         notes.append("The eigenvalues are the leading roots of the delayed system.")
     if len(points) > _MOST_ROWS:
         notes.append(f"Shown are {_MOST_ROWS} of {len(points)}, the stable ones first.")
         points = tuple(
-            sorted(points, key=lambda p: (p.stability != "stable", -(p.state > 0).sum()))[:_MOST_ROWS]
+            sorted(points, key=lambda p: (p.stability != "stable", -np.count_nonzero(p.state)))[:_MOST_ROWS]
         )
     rows = [
         (
             state_text(point.state),
             eigenvalues_text(point.eigenvalues),
-            point.kind if point.kind != "non-hyperbolic" else f"{point.kind}, {point.stability}",
+            point.description,
         )
         for point in points
     ]
     few = len(scenario.species) <= _MOST_SPECIES
     where = join(["(", join(species_headings(scenario), ", "), ")"]) if few else "Present"
-    listed = table("Equilibria", (where, "Eigenvalues", "Kind"), rows or [("None found", "")])
+    listed = table(
+        "Equilibria at the start's totals" if equilibria.problem.totals else "Equilibria",
+        (where, "Eigenvalues", "Kind"),
+        rows or [("None found", "")],
+    )
     return listed + paragraphs(notes, "aside")
 
 

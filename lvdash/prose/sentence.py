@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from lvdash.analysis.fate import Fate
 from lvdash.models.types import Array
 from lvdash.scenario.numbers import rounded
@@ -20,34 +22,39 @@ def lag(fate: Fate) -> tuple[int, int, float] | None:
     """(leader, follower, time between their peaks) for two species that cycle."""
     if fate.period is None or fate.peak_times is None or len(fate.peak_times) != 2:
         return None
-    if fate.low is None or fate.high is None or (fate.high <= fate.low * (1 + 1e-9)).any():
+    if fate.low is None or fate.high is None or (fate.high - fate.low <= 1e-9 * np.abs(fate.low)).any():
         return None
     delay = float(fate.peak_times[1] - fate.peak_times[0]) % fate.period
     return (0, 1, delay) if delay <= fate.period / 2 else (1, 0, fate.period - delay)
 
 
-def _everyone(names: Sequence[str]) -> str:
-    return {1: "The population", 2: "Both populations"}.get(len(names), "The populations")
+def _everyone(scenario: Scenario) -> str:
+    noun = "variable" if scenario.signed else "population"
+    return {1: f"The {noun}", 2: f"Both {noun}s"}.get(len(scenario.species), f"The {noun}s")
 
 
-def _losses(names: Sequence[str], start: Sequence[float], mean: Array) -> str:
-    lost = [name for name, level, first in zip(names, mean, start, strict=True) if first and not level]
+def _losses(scenario: Scenario, mean: Array) -> str:
+    gone = (mean == 0) & (np.array(scenario.initial) != 0) & ~scenario.signed_mask
+    lost = [name for name, is_gone in zip(scenario.species, gone, strict=True) if is_gone]
     return (
         f"Dying out: {listing(lost) if len(lost) <= _MOST_NAMED else f'{len(lost)} species'}. " if lost else ""
     )
 
 
-def _settling(names: Sequence[str], start: Sequence[float], fate: Fate) -> str:
+def _settling(scenario: Scenario, fate: Fate) -> str:
     assert fate.mean is not None
-    levels = [f"{name} at {rounded(level)}" for name, level in zip(names, fate.mean, strict=True) if level]
+    names, shown = scenario.species, (fate.mean != 0) | scenario.signed_mask
+    levels = [f"{names[i]} at {rounded(fate.mean[i])}" for i in np.flatnonzero(shown)]
     if fate.approach == "at rest":
         return "Nothing changes: the start is an equilibrium."
     if not levels:
-        return f"{_everyone(names)} {'dies' if len(names) == 1 else 'die'} out."
+        return f"{_everyone(scenario)} {'dies' if len(names) == 1 else 'die'} out."
+    if len(names) > _MOST_NAMED and scenario.signed:
+        return "All variables come to rest."
     if len(names) > _MOST_NAMED:
         return f"The community settles with {len(levels)} of its {len(names)} species present."
     manner = "Damped swings settle" if "spiral" in fate.approach else "Numbers settle"
-    return f"{_losses(names, start, fate.mean)}{manner} with {listing(levels)}."
+    return f"{_losses(scenario, fate.mean)}{manner} with {listing(levels)}."
 
 
 def noisy_sentence(scenario: Scenario, ensemble: Ensemble) -> str:
@@ -69,7 +76,9 @@ def _cycling(scenario: Scenario, fate: Fate, who: str) -> str:
     if scenario.declaration.discrete:
         return f"{who} repeat{ending} every {period} generations."
     if fate.seasons:
-        beat = "the seasons" if not scenario.doses else "the pulses"
+        beat = (
+            "the pulses" if scenario.doses else "the seasons" if scenario.is_seasonal else "the changes in time"
+        )
         how = f"only every {fate.seasons} rounds of {beat}" if fate.seasons > 1 else f"in step with {beat}"
         return f"Numbers come to repeat {how}, with period {period}."
     manner = (
@@ -84,11 +93,11 @@ def _cycling(scenario: Scenario, fate: Fate, who: str) -> str:
 
 def sentence(scenario: Scenario, fate: Fate) -> str:
     if fate.kind == "equilibrium":
-        return _settling(scenario.species, scenario.initial, fate)
-    loss = "" if fate.mean is None else _losses(scenario.species, scenario.initial, fate.mean)
+        return _settling(scenario, fate)
+    loss = "" if fate.mean is None else _losses(scenario, fate.mean)
     match fate.kind:
         case "closed orbit" | "limit cycle":
-            return loss + _cycling(scenario, fate, "The rest" if loss else _everyone(scenario.species))
+            return loss + _cycling(scenario, fate, "The rest" if loss else _everyone(scenario))
         case "quasi-periodic":
             return f"{loss}The swings are quasi-periodic: regular, yet they never quite repeat."
         case "heteroclinic":
@@ -97,4 +106,6 @@ def sentence(scenario: Scenario, fate: Fate) -> str:
             return f"{loss}Chaos: the swings never repeat, and a small difference doubles about every {rounded(math.log(2) / (fate.lyapunov or 1), 2)} {'generations' if scenario.declaration.discrete else 'time units'}."
         case "unbounded":
             return "Numbers, or their swings, grow without bound: nothing in the model holds them back."
+    if any(caveat.kind == "search" for caveat in fate.caveats):
+        return "The long-run fate is undetermined."
     return "The long-run fate is undetermined so far. Analyse ▸ Fate follows the orbit for longer."

@@ -27,7 +27,9 @@ from lvdash.ui.widgets import attributes, fold, region
 _HELP = (
     "One line a species: x' = … or dx/dt = …, or next x = … for generations. f = … names a part to use again.",
     "Write products as a x, a*x, βN·P or x(1 − x), and powers with ^. t is time. Every other name gets a slider.",
-    f"Functions: {', '.join(FUNCTIONS)}.",
+    "f(u, a) = … defines a function, and N(t − tau) is N a fixed time ago. "
+    "For a switch, write step(t − 5) or if(N > 40 and mod(t, 10) < 1, h, 0).",
+    f"Functions: {', '.join(FUNCTIONS)}. Lines pasted from R or MATLAB work too.",
 )
 
 
@@ -37,6 +39,22 @@ def edit_equations(page: Page, value: None) -> Page:
     if not text:
         raise InputError("A community is edited in its matrix.")
     return changed(page, model=TYPED_MODEL, equations=list(text)).with_view(preset="")
+
+
+@action("controls")
+def free_variable(page: Page, value: int) -> Page:
+    """Let a typed variable go negative."""
+    symbols = page.scenario.declaration.symbols[value : value + 1]
+    return changed(page, signed=[*page.scenario.signed, *symbols]).with_view(zoom={})
+
+
+@action("controls")
+def hold_variable(page: Page, value: int) -> Page:
+    """Make it a population again."""
+    symbols = page.scenario.declaration.symbols[value : value + 1]
+    return changed(page, signed=[name for name in page.scenario.signed if name not in symbols]).with_view(
+        zoom={}
+    )
 
 
 def _doubts(readings: Sequence[str], new_names: Iterable[str]) -> list[str]:
@@ -67,6 +85,7 @@ def set_equations(page: Page, value: dict[str, str]) -> Page:
         for symbol, i in zip(model.symbols, sources, strict=True)
     ]
     fields["parameters"] = {name: old.parameters.get(name, 1.0) for name in model.defaults}
+    fields["signed"] = [symbol for symbol in old.signed if symbol in model.symbols]
     dropped = [name for name in MODIFIERS if model.discrete and fields.get(name)]
     if model.discrete:
         fields |= dict.fromkeys(MODIFIERS) | {"t_end": min(max(round(old.t_end), 1), 1000)}
@@ -76,6 +95,22 @@ def set_equations(page: Page, value: dict[str, str]) -> Page:
         [*_doubts(unseen, (name for name in model.defaults if name not in old.parameters)), note]
     ).strip()
     return replace(changed(page, **fields | {"equations": list(lines)}), note=note).with_view(zoom={})
+
+
+def _signs(scenario: Scenario) -> Markup:
+    toggles = [
+        tag(
+            "button",
+            symbol,
+            aria_pressed=str(signed).lower(),
+            **triggers(hold_variable if signed else free_variable, i),
+        )
+        for i, (symbol, signed) in enumerate(
+            zip(scenario.declaration.symbols, scenario.signed_mask, strict=True)
+        )
+    ]
+    caption = "Signed (may go negative)"
+    return tag("div", tag("span", f"{caption}:"), *toggles, class_="signs", role="group", aria_label=caption)
 
 
 def _editor(page: Page) -> Markup:
@@ -92,6 +127,7 @@ def _editor(page: Page) -> Markup:
             area,
             tag("div", class_="message", role="alert", data_message="equations"),
             tag("button", "Use these equations", class_="primary", **submits(set_equations, "equations")),
+            _signs(scenario),
             tag("details", tag("summary", "How to write them"), paragraphs(_HELP, "aside")),
         ]
     )
@@ -123,7 +159,10 @@ def typeset_model(scenario: Scenario) -> Markup:
 def _assumptions(page: Page) -> Markup:
     model = page.scenario.declaration
     units = [tag("li", tag("math", identifier(p.name)), f": {p.unit}") for p in model.parameters if p.unit]
-    assumptions = tag("ul", *(tag("li", text) for text in model.assumptions))
+    signed = f"Signed, so they may go negative: {', '.join(page.scenario.signed)}. Any other variable is a population."
+    assumptions = tag(
+        "ul", *(tag("li", text) for text in ([signed] if page.scenario.signed else model.assumptions))
+    )
     return assumptions + (tag("ul", *units, class_="units") if units else "")
 
 

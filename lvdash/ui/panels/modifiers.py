@@ -55,7 +55,7 @@ def add_modifier(page: Page, value: Kind) -> Page:
         )
     if value == "delay":
         if not is_community(scenario):
-            raise InputError("Only the community model has delays.")
+            raise InputError("Only the community model has these delays. In typed equations, write N(t - tau).")
         taken = {(delay.target, delay.source) for delay in scenario.delays}
         pairs = ((i, j) for i in range(n) for j in range(n) if (i, j) not in taken)
         if not (pair := next(pairs, None)):

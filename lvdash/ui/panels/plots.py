@@ -23,7 +23,9 @@ def add_start(page: Page, value: tuple[FigureId, float, float]) -> Page:
     if len(start) == 1:
         point = point[figure == VECTOR_FIELD :]
     for species, coordinate in zip(page.view.species(len(start))[:2], point, strict=False):
-        start[species] = float(f"{max(coordinate, 0.0):.6g}")
+        start[species] = float(
+            f"{coordinate if page.scenario.signed_mask[species] else max(coordinate, 0.0):.6g}"
+        )
     return changed(page, more_initial=[*page.scenario.more_initial, start])
 
 

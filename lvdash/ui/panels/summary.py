@@ -6,11 +6,14 @@ from markupsafe import Markup, escape
 
 from lvdash.analysis.fate import Fate
 from lvdash.figures.scene import Scene
-from lvdash.prose.markup import paragraphs
+from lvdash.prose.markup import join, tag
 from lvdash.prose.numbers import equilibria_table, orbit_table
 from lvdash.prose.sentence import noisy_sentence, sentence
-from lvdash.scenario.caveats import Caveats, inherited, texts
+from lvdash.scenario.caveats import Caveat, Caveats, inherited
+from lvdash.scenario.schema import Scenario
 from lvdash.ui import ids
+from lvdash.ui.actions import triggers
+from lvdash.ui.panels.equations import free_variable
 from lvdash.ui.widgets import attributes, region
 
 _MOST_WARNINGS = 3
@@ -35,11 +38,25 @@ def warnings(scene: Scene, fate: Fate) -> Caveats:
     return tuple(caveat for caveat in everything if caveat.kind != "equilibria")
 
 
-def _warning_markup(caveats: Caveats) -> Markup:
-    messages = texts(caveats)
-    if len(messages) > _MOST_WARNINGS:
-        messages = [*messages[: _MOST_WARNINGS - 1], f"{len(messages) - _MOST_WARNINGS + 1} more such notes."]
-    return paragraphs(messages, "warning")
+def _warning(scenario: Scenario, caveat: Caveat) -> Markup:
+    """Where a variable was held at zero, one click frees it."""
+    if caveat.kind != "held" or caveat.species is None or not scenario.equations or scenario.is_noisy:
+        return tag("p", caveat.text, class_="warning")
+    free = tag(
+        "button",
+        f"Let {scenario.species[caveat.species]} go negative",
+        class_="link",
+        **triggers(free_variable, caveat.species),
+    )
+    return tag("p", caveat.text, " ", free, class_="warning")
+
+
+def _warning_markup(scenario: Scenario, caveats: Caveats) -> Markup:
+    notes = [_warning(scenario, caveat) for caveat in caveats]
+    if len(notes) <= _MOST_WARNINGS:
+        return join(notes)
+    shown, folded = notes[: _MOST_WARNINGS - 1], notes[_MOST_WARNINGS - 1 :]
+    return join([*shown, tag("details", tag("summary", f"{len(folded)} more notes"), *folded)])
 
 
 def is_open(scene: Scene, fate: Fate) -> bool:
@@ -55,7 +72,7 @@ def verdicts(scene: Scene, fate: Fate, final: bool) -> dict[str, Markup]:
     waiting = is_open(scene, fate) and not final
     return {
         ids.SENTENCE: escape("Following the orbit further…" if waiting else headline_text(scene, fate)),
-        ids.WARNINGS: _warning_markup(warnings(scene, fate)),
+        ids.WARNINGS: _warning_markup(scene.scenario, warnings(scene, fate)),
         ids.EQUILIBRIA: equilibria_table(scene.scenario, scene.equilibria),
         ids.ORBIT: Markup() if waiting else orbit_table(scene.scenario, scene.trajectory.runs[0], fate),
     }

@@ -155,18 +155,19 @@ def _linearisation(scene: Scene, page: Page) -> Side:
         return Side(paragraphs(["There is no isolated equilibrium to linearise at."]) + notes)
     point = scene.equilibria.points[_chosen_point(scene, page)]
     figures = {SIDE_A: eigenvalues.eigenvalue_plane(scene, point)} if point.eigenvalues.size else {}
-    if figures and len(point.state) == 2 and np.abs(point.jacobian).max() < 1e100 and not scene.scenario.lags:
+    planar = len(point.state) == 2 == point.eigenvalues.size and not scene.equilibria.problem.delayed
+    if planar and np.abs(point.jacobian).max() < 1e100:
         figures[SIDE_B] = eigenvalues.trace_determinant(scene, point)
     return Side(linearisation_report(scene.scenario, point) + notes, dict(figures.items()), csv="equilibria")
 
 
 def _geometry(scene: Scene, moving: bool) -> Side:
     scenario = scene.scenario
-    if len(scene.names) != 2 or scenario.lags or not scene.dynamics.autonomous:
+    if len(scene.names) != 2 or scenario.pasts or not scene.dynamics.autonomous or scene.dynamics.switches:
         return Side(
             paragraphs(
                 [
-                    "Separatrices, basins and level curves need two species whose rates depend on their present numbers alone. Fate and Bifurcation work for this model."
+                    "Separatrices, basins and level curves need two species whose rates depend on their present numbers alone, without a delay or a switch. Fate and Bifurcation work for this model."
                 ]
             )
         )
@@ -241,7 +242,7 @@ def _parameter_row(
 
 
 def _point_labels(scene: Scene) -> list[str]:
-    return [f"{state_text(point.state)}: {point.kind}" for point in scene.equilibria.points]
+    return [f"{state_text(point.state)}: {point.description}" for point in scene.equilibria.points]
 
 
 def controls(page: Page, scene: Scene) -> list[Component]:

@@ -54,6 +54,9 @@ ARRAYS: Arithmetic = {
 }
 """Gives NaN or infinity where a value is undefined."""
 
+WIDE: Arithmetic = {**ARRAYS, "number": np.longdouble}
+"""On most processors reaches from 1e-4931 to 1e4932, which holds the terms of x^200/(K^200 + x^200)."""
+
 OVERFLOWING = ("exp", "expm1", "sinh", "cosh", "pow")
 _VAST_EXPONENT = 230.0
 """e^230 is 1e100: it swamps any ordinary number, yet a product of two such still fits a float."""

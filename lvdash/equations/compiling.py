@@ -17,6 +17,7 @@ from lvdash.equations.arithmetic import (
     ARRAYS,
     FLOATS,
     OVERFLOWING,
+    WIDE,
     Arithmetic,
     agree,
     squashed_pair,
@@ -47,6 +48,7 @@ class Program:
             "nan": math.nan,
             "Undefined": _UNDEFINED,
             "Overflow": OverflowError,
+            "OutOfRange": (OverflowError, ZeroDivisionError) if self._may_overflow else (),
         }
         exec(self._code, namespace)
         return namespace["bind"]  # type: ignore[no-any-return]
@@ -54,6 +56,10 @@ class Program:
     @cached_property
     def _exact(self) -> Callable[..., Function]:
         return self._binder(self._arithmetic)
+
+    @cached_property
+    def _wide(self) -> Callable[..., Function]:
+        return self._binder(WIDE)
 
     @cached_property
     def _squashed(self) -> list[Callable[..., Function]]:
@@ -64,11 +70,18 @@ class Program:
         if not self._may_overflow or self._arithmetic not in (FLOATS, ARRAYS):
             return self._exact(_overflow, *values)
 
+        def widely(t: Any, z: Any) -> list[Any]:
+            with np.errstate(all="ignore"):
+                function = self._wide(_overflow, *map(np.longdouble, values))
+                return list(map(np.float64, function(np.longdouble(t), list(map(np.longdouble, z)))))
+
         def limits(t: Any, z: Any) -> list[tuple[Any, Any]]:
             first, second = (bind(_overflow, *values)(t, z) for bind in self._squashed)
             return [(without_remnant(a), agree(a, b)) for a, b in zip(first, second, strict=True)]
 
         def rescued_floats(t: float, z: list[float]) -> list[float]:
+            if math.isfinite(sum(results := list(map(float, widely(t, z))))):
+                return results
             found = limits(t, z)
             return [value for value, _ in found] if all(sound for _, sound in found) else _overflow(t, z)
 
@@ -76,8 +89,11 @@ class Program:
             results = exact(t, z)
             if math.isfinite(np.sum(sum(results))):
                 return results
-            pairs = zip(results, limits(t, z), strict=True)
-            return [np.where(sound & ~np.isfinite(result), value, result) for result, (value, sound) in pairs]
+            attempts = zip(results, widely(t, z), limits(t, z), strict=True)
+            return [
+                np.where(np.isfinite(result), result, np.where(sound & ~np.isfinite(wide), limit, wide))
+                for result, wide, (limit, sound) in attempts
+            ]
 
         exact = self._exact(rescued_floats, *values)
         return exact if self._arithmetic is FLOATS else rescued_arrays
@@ -129,7 +145,7 @@ def compile_nodes(
         "  try:",
         *(f"   {line}" for line in body),
         f"   return [{', '.join(results)}]",
-        "  except Overflow:",
+        "  except OutOfRange:",
         "   return rescue(t, z)",
         " return f",
     ]

@@ -32,6 +32,8 @@ _SMOOTH = 0.01
 """A step has followed a term if a cubic through its values at the _SAMPLES, which are shares of the step, gives
 those at the landmark and a _FLANK to either side of it, to this share of their range."""
 _ROUNDING = 1e-12
+_SHORTEST_STEP = 1e-9
+"""As a share of the time. A cusp or a jump is never followed, however short the step that ends on it."""
 _NESTED_PASSES = 3
 """A landmark can reveal others close beside it, as the top of cos(t) reveals where it passes 0.9999."""
 _VAST = 1e30
@@ -163,15 +165,20 @@ class Landmarks:
 
     def first_overlooked(self, t: Array, x: Array) -> tuple[int, float] | None:
         """(index of its end, landmark) for the first of these steps that passed over a feature. x is (n, len(t))."""
+        # A run is stopped right on a landmark. The steps on both sides of it must have followed the feature.
+        reach = t.copy()
+        reach[[0, -1]] *= [1 - 2 * _ROUNDING, 1 + 2 * _ROUNDING]
         with np.errstate(all="ignore"):
-            levels = self._levels(t, x)
+            levels = self._levels(reach, x)
             for i in np.flatnonzero((np.abs(np.diff(levels)) > 0).any(0)).tolist():
                 ends = slice(i, i + 2)
-                for k, share in enumerate(self._inside(t[ends], x[:, ends], levels[:, ends]), 1):
-                    time = float(t[i] + share * (t[i + 1] - t[i]))
-                    apart = min(time - t[i], t[i + 1] - time) > 4 * _ROUNDING * abs(time)
-                    if apart and (k >= _MOST_PER_STEP or not self._was_followed(t[ends], x[:, ends], share)):
-                        return i + 1, time
+                if t[i + 1] - t[i] <= _SHORTEST_STEP * t[i + 1]:
+                    continue
+                for k, share in enumerate(self._inside(reach[ends], x[:, ends], levels[:, ends]), 1):
+                    if k >= _MOST_PER_STEP or not self._was_followed(t[ends], x[:, ends], share):
+                        time = float(reach[i] + share * (reach[i + 1] - reach[i]))
+                        apart = min(time - t[i], t[i + 1] - time) > 4 * _ROUNDING * time
+                        return i + 1, time if apart else float(t[i + 1])
         return None
 
     def in_time(self, grid: Array, most: int) -> Array | None:

@@ -83,6 +83,9 @@ def columns_for(
             "One column is chosen for two species. Choose another, or leave one unobserved.", "columns"
         )
     found = iter(table.names)
-    return [next(found) if name else None for name in wanted] if len(wanted) == count else guess_columns(
-        scenario, table.names
-    )[0], table
+    if len(wanted) == count:
+        columns = [next(found) if name else None for name in wanted]
+    else:
+        columns, _ = guess_columns(scenario, table.names)
+    signed = [name for name, is_signed in zip(columns, scenario.signed_mask, strict=True) if name and is_signed]
+    return columns, table.with_signed(signed)

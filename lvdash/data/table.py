@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,8 +47,22 @@ class Table:
     values: Array
     """Shape (len(times), len(names)); NaN where missing."""
     notes: list[str]
-    negative: str = ""
-    """The first negative cell, in words."""
+    negatives: Mapping[str, str] = field(default_factory=dict)
+    """The first negative cell, in words, of each series that has one."""
+
+    @property
+    def negative(self) -> str:
+        return next(iter(self.negatives.values()), "")
+
+    def with_signed(self, names: Collection[str]) -> "Table":
+        """Without complaints about these series, which are no populations."""
+        negatives = {name: cell for name, cell in self.negatives.items() if name not in names}
+        dropped = [_negative_note(cell) for name, cell in self.negatives.items() if name in names]
+        return replace(self, notes=[note for note in self.notes if note not in dropped], negatives=negatives)
+
+
+def _negative_note(cell: str) -> str:
+    return f"{cell}, which no population can be."
 
 
 def find_name(wanted: str, names: Sequence[str], kind: str, path: str) -> int:
@@ -216,11 +230,12 @@ class Reading:
         times = np.arange(len(block.rows), dtype=float) if self.time is None else reader.times(self.time)
         used = list(self._long) if self._long else [block.names.index(name) for name in names]
         values = np.column_stack([reader.numbers(k) for k in used[bool(self._long) :]])
-        below = np.argwhere(values < 0)
-        negative = (
-            reader.about(block.rows[below[0][0]], used[bool(self._long) :][below[0][1]]) if len(below) else ""
-        )
-        notes = [*self.notes, *reader.notes] + [f"{negative}, which no population can be."] * bool(negative)
+        negatives: dict[str, str] = {}
+        for i, k in np.argwhere(values < 0).tolist():
+            name = text_of(block.rows[i].at(used[0])) if self._long else names[k]
+            if name in names and name not in negatives:
+                negatives[name] = reader.about(block.rows[i], used[k + bool(self._long)])
+        notes = [*self.notes, *reader.notes, *map(_negative_note, list(negatives.values())[:1])]
         if self._long:
             times, values = self._widened(times, values[:, 0], names)
             notes.append(
@@ -241,7 +256,7 @@ class Reading:
             notes.append(f"Missing values: {gaps}.")
         order = np.argsort(times, kind="stable")
         time_name = "row" if self.time is None else block.names[self.time]
-        return Table(time_name, times[order], list(names), values[order], list(dict.fromkeys(notes)), negative)
+        return Table(time_name, times[order], list(names), values[order], list(dict.fromkeys(notes)), negatives)
 
     def _widened(self, times: Array, numbers: Array, names: Sequence[str]) -> tuple[Array, Array]:
         """A second count of one species at one time gets a second row."""

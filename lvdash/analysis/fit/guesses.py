@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 
 from lvdash.analysis.fit.misfit import Target, predict
 from lvdash.analysis.fit.unknowns import RelativeSteps, Unknowns
-from lvdash.models.types import Array
+from lvdash.models.types import Array, Mask
 from lvdash.solvers.budget import Budget
 
 _MOST_POINTS = 300
@@ -17,42 +17,57 @@ _MOST_POINTS = 300
 class Sketch:
     """Smooth curves through the observations: `states` has shape (n, k) at `times`; NaN if unobserved."""
 
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: Target, signed: Mask) -> None:
         moments = np.unique(target.times)
         moments = moments[np.unique(np.linspace(0, len(moments) - 1, 2 * _MOST_POINTS).astype(int))][
             :_MOST_POINTS
         ]
         self.times = np.sort(np.concatenate([moments, (moments[1:] + moments[:-1]) / 2]))
-        self.states = np.array([self._smoothed(target.times, column) for column in target.values.T])
+        self.signed = signed
+        self.states = np.array(
+            [
+                self._smoothed(target.times, column) if is_signed else self._smoothed_logs(target.times, column)
+                for column, is_signed in zip(target.values.T, signed, strict=True)
+            ]
+        )
         self.observed = ~np.isnan(self.states[:, 0])
+
+    def _smoothed_logs(self, times: Array, values: Array) -> Array:
+        least = values[values > 0].min() / 2 if (values > 0).any() else np.nan
+        return np.exp(self._smoothed(times, np.log(np.maximum(values, least))))
 
     def _smoothed(self, times: Array, values: Array) -> Array:
         known = ~np.isnan(values)
-        if not (values > 0).any():
-            return np.full(len(self.times), np.nan)
         moments, group = np.unique(times[known] / self.times[-1], return_inverse=True)
-        logs = np.bincount(
-            group, np.log(np.maximum(values[known], values[values > 0].min() / 2))
-        ) / np.bincount(group)
+        means = np.bincount(group, values[known]) / np.bincount(group)
         keep = moments <= 1.05
-        moments, logs = moments[keep], logs[keep]
+        moments, means = moments[keep], means[keep]
         if len(moments) < 2:
-            return np.full(len(self.times), np.exp(logs[0]) if len(logs) else np.nan)
+            return np.full(len(self.times), means[0] if len(means) else np.nan)
         at = np.clip(self.times / self.times[-1], moments[0], moments[-1])
-        curve = PchipInterpolator(moments, logs)(at)
+        curve = PchipInterpolator(moments, means)(at)
         if len(moments) >= 8:
             try:
-                smooth = make_smoothing_spline(moments * len(moments), logs)(at * len(moments))
+                smooth = make_smoothing_spline(moments * len(moments), means)(at * len(moments))
             except (ValueError, np.linalg.LinAlgError):
-                return np.asarray(np.exp(curve))
+                return np.asarray(curve)
             # With few points to a cycle, cross-validation may take the whole cycle for noise.
             curve = smooth if smooth.std() > 0.6 * curve.std() else curve
-        return np.asarray(np.exp(curve))
+        return np.asarray(curve)
+
+    @property
+    def sizes(self) -> Array:
+        """Shape (n, 1)."""
+        return np.asarray(np.abs(self.states).mean(1, keepdims=True) + 1e-300)
+
+    def relative(self, logged: Mask) -> Array:
+        """The states without their units: as logarithms, or else as multiples of their sizes."""
+        return np.where(logged[:, None], np.log(np.abs(self.states)), self.states / self.sizes)
 
     @property
     def pace(self) -> float:
         """A typical per-capita rate."""
-        slopes = np.diff(np.log(self.states[self.observed])) / np.diff(self.times)
+        slopes = np.diff(self.relative(~self.signed)[self.observed]) / np.diff(self.times)
         return max(float(np.sqrt((slopes**2).mean())), 0.3 / self.times[-1])
 
 
@@ -71,10 +86,9 @@ class Rescaling:
         dynamics, count = scenario.dynamics(), unknowns.rates
         run = predict(scenario, np.linspace(0, scenario.t_end, 60), 1e-6, Budget(30_000))
         run = run[: max(1, len(run) // 2)] if len(run) < 60 else run
+        largest = np.abs(scenario.initial).max()
         self.typical = np.clip(
-            np.quantile(run, 0.7, axis=0),
-            1e-3 * max(scenario.initial) or 1.0,
-            1e3 * max(scenario.initial) or 1.0,
+            np.quantile(np.abs(run), 0.7, axis=0), 1e-3 * largest or 1.0, 1e3 * largest or 1.0
         )
         probes = self.typical[:, None] * np.random.default_rng(0).uniform(0.3, 1.7, (dynamics.size, 30))
         per_capita = np.where(dynamics.multiplicative[:, None], 1.0, probes)
@@ -100,7 +114,7 @@ class Rescaling:
 
     def values(self, haste: float = 1.0) -> Array:
         sketch = self.sketch
-        ratios = np.log(np.quantile(sketch.states, 0.7, axis=1) / self.typical)
+        ratios = np.log(np.quantile(np.abs(sketch.states), 0.7, axis=1) / self.typical + 1e-300)
         ratios[~sketch.observed] = ratios[sketch.observed].mean()
         rates = self.reference[: self.unknowns.rates] * np.exp(
             self.exponents @ [np.log(haste * sketch.pace / self.pace), *ratios]
@@ -114,10 +128,10 @@ class Rescaling:
 def match_slopes(unknowns: Unknowns, sketch: Sketch, start: Array, budget: Budget) -> tuple[float, Array]:
     """(cost, values): the parameters with which the rates along the sketch add up to its changes. No run is needed."""
     count, x, h = unknowns.rates, sketch.states, np.diff(sketch.times[::2])
-    relative = RelativeSteps(start, unknowns.signed)
-    own = unknowns.scenario.dynamics().multiplicative[:, None]
-    scale = np.where(own, 1.0, x.mean(1, keepdims=True))
-    change = np.diff(np.where(own, np.log(x), x / scale)[:, ::2])
+    relative = RelativeSteps(start, unknowns)
+    own = unknowns.scenario.dynamics().multiplicative
+    scale = np.where(own[:, None], np.where(sketch.signed[:, None], sketch.sizes / x, 1.0), sketch.sizes)
+    change = np.diff(sketch.relative(own & ~sketch.signed)[:, ::2])
     weight = 1 / np.maximum(h, np.median(h)) / sketch.pace
 
     def values(steps: Array) -> Array:
@@ -142,7 +156,7 @@ def match_slopes(unknowns: Unknowns, sketch: Sketch, start: Array, budget: Budge
 
 def guesses(unknowns: Unknowns, target: Target, budget: Budget) -> Iterator[Array]:
     """The most promising first, without end."""
-    sketch, random = Sketch(target), np.random.default_rng(1)
+    sketch, random = Sketch(target, unknowns.scenario.signed_mask), np.random.default_rng(1)
     rescaling = Rescaling(unknowns, sketch)
     base, count = rescaling.values(), unknowns.rates
     rates = np.arange(len(base)) < count

@@ -34,8 +34,12 @@ class Target:
             raise InputError(
                 "Only a model in continuous time can be compared with data, and this one goes by generations."
             )
-        times = np.array(scenario.data.times)
-        return Target(times - times[0], scenario.data.matrix(len(scenario.initial)), loss)
+        times, values = np.array(scenario.data.times), scenario.data.matrix(len(scenario.initial))
+        if loss == "log" and not np.isnan(values[:, scenario.signed_mask]).all():
+            raise InputError(
+                "A variable that may be negative has no logarithm. Choose the squared error instead."
+            )
+        return Target(times - times[0], values, loss)
 
     @cached_property
     def used(self) -> Mask:
@@ -80,4 +84,4 @@ def predict(scenario: Scenario, times: Array, tolerance: float, budget: Budget) 
 def misfit(scenario: Scenario, target: Target, budget: Budget) -> Array | None:
     """The residuals, or None if the run does not reach the last observation."""
     predicted = predict(scenario, target.times, 1e-9, budget)
-    return target.residuals(np.minimum(predicted, 1e100)) if len(predicted) == len(target.times) else None
+    return target.residuals(np.clip(predicted, -1e100, 1e100)) if len(predicted) == len(target.times) else None

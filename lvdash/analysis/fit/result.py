@@ -16,6 +16,7 @@ from lvdash.scenario import limits
 from lvdash.scenario.caveats import Caveats, inherited, texts, those_that_apply
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
+from lvdash.scenario.validate import read_scenario
 from lvdash.solvers.budget import RUN_WORK, Budget
 
 _POOR, _GOOD = 0.6, 0.85
@@ -112,11 +113,10 @@ def _estimates(search: Search, values: Array, variance: float, freedom: int) -> 
     errors = np.sqrt(variance * ((directions[~blind] / singular[~blind, None]) ** 2).sum(0))
     widths = np.where((directions[blind] ** 2).sum(0) > 1e-4, np.inf, stdtrit(freedom, 0.975) * errors)
     estimates, unknowns = [], search.unknowns
-    for path, label, value, width, signed in zip(
-        unknowns.paths, unknowns.labels, values.tolist(), widths.tolist(), unknowns.signed, strict=True
-    ):
-        if signed:
-            reach = abs(value) * width / math.tanh(2)
+    for k, (path, label) in enumerate(zip(unknowns.paths, unknowns.labels, strict=True)):
+        value, width = float(values[k]), float(widths[k])
+        if unknowns.signed[k]:
+            reach = width * (float(unknowns.spans[k]) or abs(value) / math.tanh(2))
             interval = (value - reach, value + reach) if math.isfinite(reach) else None
         else:
             interval = (value / math.exp(width), value * math.exp(width)) if width < 7 else None
@@ -133,7 +133,11 @@ def fit(
     """Fit the scenario to its own observations. The first row's time is t = 0."""
     target, unknowns = Target.of(scenario, loss), Unknowns.of(scenario, fixed)
     count, freedom = int(target.used.sum()), int(target.used.sum()) - len(unknowns.paths)
-    if freedom < 1 or len(np.unique(target.times[target.used.any(1)])) < 3 or not (target.values > 0).any():
+    if (
+        freedom < 1
+        or len(np.unique(target.times[target.used.any(1)])) < 3
+        or not np.nan_to_num(target.values).any()
+    ):
         raise InputError(
             f"There are {count} usable observations for {len(unknowns.paths)} free values. "
             "A fit needs more observations than free values, at three times or more, and not all zero."
@@ -147,10 +151,12 @@ def fit(
         values = search.best()
         fitted = unknowns.written(values)
         predicted = predict(fitted, target.times, 1e-12, Budget(RUN_WORK))
-        if len(predicted) < len(target.times) or not predicted.max() < limits.MAX_MAGNITUDE**3:
+        if len(predicted) < len(target.times) or not np.abs(predicted).max() < limits.MAX_MAGNITUDE**3:
             raise InputError(
                 "No values were found with which the model even runs through all the observations. Try another model."
             )
+        if scenario.equations:
+            read_scenario(fitted.to_dict())  # a lag such as tau - 1 may have become negative
         residuals = target.residuals(predicted)
         variance = float(np.nansum(residuals**2)) / search.unit**2 / freedom
         return Fit(fitted, target, _estimates(search, values, variance, freedom), residuals, search.confirmed)

@@ -41,7 +41,7 @@ class Search:
             )
             / self.unit**2
         )
-        self.ceiling = 1e4 * np.nanmax(target.values)
+        self.ceiling = 1e4 * np.nanmax(np.abs(target.values))
         self.confirmed = False
         """Whether separate guesses led to the same best fit."""
 
@@ -55,7 +55,8 @@ class Search:
         self.budget.spend(before - allowance.left + 500)
         predicted = np.pad(predicted, ((0, rows - len(predicted)), (0, 0)), "edge")
         return np.asarray(
-            self.target.residuals(np.minimum(predicted, self.ceiling))[self.target.used[:rows]] / self.unit
+            self.target.residuals(np.clip(predicted, -self.ceiling, self.ceiling))[self.target.used[:rows]]
+            / self.unit
         )
 
     def jacobian(self, function: Callable[[Array], Array], steps: Array, nudge: float) -> Array:
@@ -64,7 +65,7 @@ class Search:
 
     def descend(self, start: Array, rows: int, tether: float, tolerance: float = _ROUGH) -> tuple[float, Array]:
         """(sum of squares, values). `tether` holds what these rows cannot decide near to `start`."""
-        relative, fine = RelativeSteps(start, self.unknowns.signed), tolerance == _FINE
+        relative, fine = RelativeSteps(start, self.unknowns), tolerance == _FINE
         last: dict[bytes, Array] = {}
 
         def function(steps: Array) -> Array:
@@ -117,7 +118,7 @@ class Search:
 
     def sensitivities(self, values: Array) -> Array:
         """The residuals' derivatives by each coordinate, by central differences."""
-        relative, rows = RelativeSteps(values, self.unknowns.signed), len(self.target.times)
+        relative, rows = RelativeSteps(values, self.unknowns), len(self.target.times)
         sides = [
             [self.residuals(relative.values(side * 3e-5 * unit), rows, _FINE) for unit in np.eye(len(values))]
             for side in (1, -1)

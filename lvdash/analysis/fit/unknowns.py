@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lvdash.equations.expression import names
 from lvdash.equations.tokens import GREEK
 from lvdash.models.types import Array, Mask
 from lvdash.scenario.errors import InputError, unknown
@@ -23,8 +24,20 @@ def fittable(scenario: Scenario) -> dict[str, str]:
     if not model.text:
         links = [f"parameters.A.{i}.{j}" for i in range(n) for j in range(n) if scenario.parameters["A"][i][j]]
         paths = [*(f"parameters.r.{i}" for i in range(n)), *links[:200], *paths]
-    names = {"species": scenario.species}
-    return labels | {path: describe(path, names).removeprefix("The ") for path in paths}
+    fields = {"species": scenario.species}
+    return labels | {path: describe(path, fields).removeprefix("The ") for path in paths}
+
+
+def _in_lags(scenario: Scenario) -> set[str]:
+    pasts = scenario.declaration.equations.pasts if scenario.equations else ()
+    return {name for past in pasts for name in names(past.args[0]) if name in scenario.parameters}
+
+
+def _signed_spans(scenario: Scenario) -> dict[str, float]:
+    """By the path of each signed variable's start: its largest observed size, or else that of any variable."""
+    observed = scenario.data.matrix(len(scenario.initial)) if scenario.data else np.array([scenario.initial])
+    sizes = np.abs(np.nan_to_num(observed)).max(0)
+    return {f"initial.{i}": sizes[i] or sizes.max() or 1.0 for i in np.flatnonzero(scenario.signed_mask)}
 
 
 @dataclass(frozen=True)
@@ -35,6 +48,8 @@ class Unknowns:
     labels: list[str]
     signed: Mask
     """Which may be negative."""
+    spans: Array
+    """For the start of a signed variable, which may well be 0, how far that variable ranges. Else 0."""
 
     @staticmethod
     def of(scenario: Scenario, fixed: Collection[str]) -> "Unknowns":
@@ -50,8 +65,16 @@ class Unknowns:
                 f"{len(paths)} values are free. A fit needs 1 to {MAX_UNKNOWNS}: hold more or fewer fixed."
             )
         positive = {f"parameters.{p.name}" for p in scenario.declaration.parameters if p.domain != "any"}
-        signed = [path.startswith("parameters.") and path not in positive for path in paths]
-        return Unknowns(scenario, paths, [labels[path] for path in paths], np.array(signed))
+        positive |= {f"parameters.{name}" for name in _in_lags(scenario) if scenario.parameters[name] >= 0}
+        spans = _signed_spans(scenario)
+        signed = [(path.startswith("parameters.") and path not in positive) or path in spans for path in paths]
+        return Unknowns(
+            scenario,
+            paths,
+            [labels[path] for path in paths],
+            np.array(signed),
+            np.array([spans.get(path, 0.0) for path in paths]),
+        )
 
     @property
     def rates(self) -> int:
@@ -82,9 +105,10 @@ class RelativeSteps:
     """Steps in factors from `anchor`, so that units do not matter. A signed value can still cross zero."""
 
     anchor: Array
-    signed: Mask
+    unknowns: Unknowns
 
     def values(self, steps: Array) -> Array:
-        steps = np.clip(steps, -40, 40)
-        factors = np.where(self.signed, np.sinh(steps + 2) / np.sinh(2), np.exp(steps))
-        return np.clip(self.anchor * factors, -1e30, 1e30)
+        steps, spans = np.clip(steps, -40, 40), self.unknowns.spans
+        factors = np.where(self.unknowns.signed, np.sinh(steps + 2) / np.sinh(2), np.exp(steps))
+        values = np.where(spans > 0, self.anchor + spans * np.sinh(steps), self.anchor * factors)
+        return np.clip(values, -1e30, 1e30)

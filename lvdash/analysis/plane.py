@@ -9,12 +9,14 @@ from scipy import ndimage
 
 from lvdash.analysis.thin_pairs import thin_pairs
 from lvdash.models.dynamics import Dynamics
-from lvdash.models.types import Array, Mask
+from lvdash.models.types import Array
 
 Range = tuple[float, float]
 
 _GRID = 56
-_PROFILE = 12
+_BISECTIONS = 10
+_POLE = 3
+"""A growth that is this many times larger at its change of sign than on both sides of it has a pole there."""
 _HUGGING = 4
 """Extra grid lines close to the axes, which catch branches that hug them."""
 _GAP = np.full((1, 2), np.nan)
@@ -136,23 +138,27 @@ class Plane:
             settled = np.hypot(*move) < 0.03 / _GRID
         if self.dynamics.steep:
             # On a steep switch Newton's method overshoots, and on a jump the rate only changes its sign.
-            points, settled = (
-                np.where(settled, points, np.asarray(curve).T),
-                settled | self._is_bounded(which, np.asarray(curve).T),
-            )
+            points = np.where(settled, points, self._bisected(which, np.asarray(curve).T))
+            settled = ~np.isnan(points[0])
         return np.asarray(np.where(settled, points, np.nan).T)
 
-    def _is_bounded(self, which: int, points: Array) -> Mask:
-        """Whether the growth passes from one sign to the other near each point without a pole."""
-        cell = self._corners[1][:, None, None] / _GRID
-        shifts = np.concatenate(
-            [np.outer(direction, np.linspace(-1, 1, _PROFILE)) for direction in np.eye(2)], axis=1
-        )
+    def _bisected(self, which: int, points: Array) -> Array:
+        """Where the growth changes its sign on the grid's edge under each point. NaN if by way of a pole."""
+        mesh, _ = self._samples
+        low, high = points.copy(), points.copy()
+        for axis, lines in enumerate((mesh[0, 0], mesh[1, :, 0])):
+            after = np.clip(np.searchsorted(lines, points[axis]), 1, len(lines) - 1)
+            before, beyond = lines[after - 1], lines[after]
+            between = np.minimum(points[axis] - before, beyond - points[axis]) > 1e-9 * (beyond - before)
+            low[axis, between], high[axis, between] = before[between], beyond[between]
         with np.errstate(all="ignore"):
-            sizes = np.abs(self._growth(points[:, None] + cell * shifts[..., None])[which]).reshape(
-                2, _PROFILE, -1
-            )
-        return np.asarray(sizes.max((0, 1)) <= 1.5 * sizes[:, [0, -1]].max((0, 1)))
+            ends = np.array([self._growth(low)[which], self._growth(high)[which]])
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                value = self._growth(middle)[which]
+                like_low = value * ends[0] > 0
+                low, high = np.where(like_low, middle, low), np.where(like_low, high, middle)
+            return np.where(np.abs(value) <= _POLE * np.abs(ends).max(0), middle, np.nan)
 
     def resting_curve(self) -> Array:
         """Shape (k, 2): the stretches of nullcline on which both species rest."""

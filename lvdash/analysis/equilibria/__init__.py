@@ -9,7 +9,7 @@ import numpy as np
 from lvdash.analysis.equilibria.brackets import Box
 from lvdash.analysis.equilibria.isolation import is_isolated
 from lvdash.analysis.equilibria.on_switch import on_switches
-from lvdash.analysis.equilibria.problem import RestProblem
+from lvdash.analysis.equilibria.problem import RestProblem, has_equilibria
 from lvdash.analysis.equilibria.roots import SAME, distinct, find_roots, listing_order, roots_in
 from lvdash.analysis.equilibria.stability import Equilibrium, classify
 from lvdash.models.types import Array
@@ -47,11 +47,6 @@ class Equilibria:
         fresh = [point for point in found if not self.near(point.state)]
         points = sorted([*self.points, *fresh], key=lambda point: listing_order(point.state))
         return replace(self, points=tuple(points)) if fresh else self
-
-
-def has_equilibria(scenario: Scenario) -> bool:
-    """False where typed rates keep changing with time."""
-    return not scenario.equations or not scenario.dynamics(seasons=False).timing.periods
 
 
 def find_equilibria(scenario: Scenario, budget: Budget, start: Array | None = None) -> Equilibria:

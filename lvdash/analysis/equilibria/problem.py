@@ -10,6 +10,11 @@ from lvdash.models.types import Array
 from lvdash.scenario.schema import Scenario
 
 
+def has_equilibria(scenario: Scenario) -> bool:
+    """False where typed rates keep changing with time."""
+    return not scenario.equations or not scenario.dynamics(seasons=False).timing.periods
+
+
 @dataclass(frozen=True)
 class RestProblem:
     """A scenario's lasting rates, within the totals that they conserve."""
@@ -25,7 +30,8 @@ class RestProblem:
         dynamics, delayed = scenario.late_dynamics(), bool(scenario.pasts)
         if totals is None:
             start = np.array(scenario.initial) if start is None else start
-            totals = find_totals(scenario.open_loop(late=True) if delayed else dynamics, start)
+            settles = has_equilibria(scenario)
+            totals = find_totals(scenario.open_loop(settles) if delayed or not settles else dynamics, start)
         return RestProblem(scenario, dynamics, totals, delayed)
 
     @property

@@ -28,6 +28,7 @@ from lvdash.solvers.pulses import Schedule, just_after, just_before
 from lvdash.solvers.switching.crossings import WATCH_COST, Crossings
 from lvdash.solvers.switching.gauge import Gauge
 from lvdash.solvers.switching.sides import Sides
+from lvdash.solvers.troughs import Troughs
 
 _LEG_WORK = 400
 _SIDES_WORK = 300
@@ -65,6 +66,7 @@ class Integrator:
         self.threshold = scenario.extinction_threshold or 0.0
         self.time, self.logs, self.signs = 0.0, log(np.abs(start)), np.where(start < 0, -1.0, 1.0)
         self.extra = self.delayed.initial if self.delayed else np.empty(0)
+        self.troughs = Troughs(len(start), scenario.t_end)
         self.outcome = Outcome.COMPLETE
         self.caveats: Caveats = ()
         self.sliding = False
@@ -94,6 +96,7 @@ class Integrator:
 
     def _lose(self, species: Mask, at_threshold: bool) -> None:
         self.logs = np.where(species, -np.inf, self.logs)
+        self.troughs.give_up(species)
         for i in np.flatnonzero(species & at_threshold).tolist():
             text = f"{self.scenario.species[i]} fell to the extinction threshold at t = {self._when}."
             self._note(Caveat("extinct", text, i))
@@ -129,9 +132,11 @@ class Integrator:
             return dynamics.kernel(coordinates.kinds)
         return self.delayed.around(dynamics.kernel(self.delayed.with_pasts(coordinates)), coordinates)
 
-    def system(self, coordinates: Coordinates, dynamics: Dynamics | None = None) -> System:
-        """Between doses. Unless `dynamics` has them locked, the switches are left in the rates."""
-        dynamics = dynamics or self.dynamics
+    def system(self, coordinates: Coordinates) -> System:
+        """Between doses, with the switches left in the rates."""
+        return self.troughs.tightened(self._system(coordinates, self.dynamics))
+
+    def _system(self, coordinates: Coordinates, dynamics: Dynamics) -> System:
         typical = np.where(self.multiplicative, np.exp(self.logs), self.start)
         system = coordinates.system(typical, self.tolerance, self._kernel(coordinates, dynamics))
         pasts, landmarks = self.delayed.pasts if self.delayed else (), dynamics.landmarks
@@ -187,11 +192,16 @@ class Integrator:
         if self.history:
             self.history.begin(self.time, stop, coordinates.readers)
         system, sides = self._leg_system(coordinates, state, lambda kernel: _dosed(kernel, removal))
+        troughs = self.troughs if coordinates.linear.any() else None
+        if troughs:
+            dosed = math.isfinite(self.schedule.next_edge(self.time))
+            system = troughs.begin(coordinates, system, self.time, state, dosed)
         floors = Floors(coordinates, system, self.time, state, self.threshold)
         if floors.held:
-            system, sides = self._leg_system(
+            held, sides = self._leg_system(
                 coordinates, state, lambda kernel: floors.holding(_dosed(kernel, removal))
             )
+            system = replace(held, atol=system.atol)
         self._note_start(floors, sides)
         edge = sides.next_edge() if sides else math.inf
         by_clock, stop = edge <= just_after(stop), edge if edge < just_before(stop) else stop
@@ -202,14 +212,16 @@ class Integrator:
         )
         first, last = np.searchsorted(times, [just_before(self.time), just_before(stop)])
         times = np.maximum(times[first:last], self.time)
-        race = _Race([watcher for watcher in (floors, crossings) if watcher])
+        race = _Race([watcher for watcher in (floors, crossings, troughs) if watcher])
         leg = march(system, self.time, state, stop, budget, times, race.watch if race.watchers else None)
         if crossings and race.winner is crossings and (exact := crossings.exact_time(leg)):
             leg = ended_at(system, leg, times, min(exact, stop))
 
         self.time = leg.time
         self.place(coordinates, leg.state)
-        if leg.outcome is not Outcome.INTERRUPTED:
+        if leg.outcome is Outcome.UNDEFINED and self.troughs.followed.any():
+            self.troughs.give_up(self.troughs.followed)  # an inflow with a sudden start can stall it
+        elif leg.outcome is not Outcome.INTERRUPTED:
             self.outcome = leg.outcome
         fell = race.winner is floors and floors.fallen is not None
         if fell:
@@ -229,7 +241,7 @@ class Integrator:
         self, coordinates: Coordinates, state: Array, amended: Callable[[Kernel], Kernel]
     ) -> tuple[System, Sides | None]:
         """With every switch on the side that it has now. What is `amended` applies on each side of a slide."""
-        system = self.system(coordinates)
+        system = self._system(coordinates, self.dynamics)
         if not (switches := self.dynamics.switches):
             return replace(system, kernel=amended(system.kernel)), None
         delayed = self.delayed
@@ -246,7 +258,7 @@ class Integrator:
             state,
         )
         locked = self.dynamics.locked(sides.levels)
-        system = self.system(coordinates, locked)
+        system = self._system(coordinates, locked)
         steady = all(surface.steady for surface in switches.surfaces)
         return replace(
             system,
@@ -285,9 +297,9 @@ class Integrator:
 class _Race:
     """Stops a leg at the earliest time that any of its watchers names."""
 
-    def __init__(self, watchers: Sequence[Floors | Crossings]) -> None:
+    def __init__(self, watchers: Sequence[Floors | Crossings | Troughs]) -> None:
         self.watchers = watchers
-        self.winner: Floors | Crossings | None = None
+        self.winner: Floors | Crossings | Troughs | None = None
 
     def watch(self, steps: Steps) -> float | None:
         named = [(time, watcher) for watcher in self.watchers if (time := watcher.watch(steps)) is not None]

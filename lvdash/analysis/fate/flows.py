@@ -32,6 +32,7 @@ HUGE = math.log(1e70)
 """Far beyond any equilibrium that numbers up to 1e30 can make."""
 FAINT = 21.0
 """A species this far below its own record in ln x, and still falling, no longer affects the others."""
+_DEEP = 1e-6
 _STEPS_PER_WINDOW = 8000
 _STEPS_BEFORE_SHADOW = 12_000
 _GOOD_ENOUGH = 0.03
@@ -136,7 +137,9 @@ class _Follower:
                 )
                 integrator.time = run.end
                 integrator.place(coordinates, run.steps.z[-1])
-                if fate := self._judge(head, span):
+                # The tolerances that a deep trough needs are only found by following the orbit through one.
+                later = head.populations[len(head.times) // 2 :, coordinates.plain]
+                if (later.min(0) >= _DEEP * later.max(0)).all() and (fate := self._judge(head, span)):
                     return fate
             horizon = limits.MAX_DURATION if math.inf in self.periods else 1e300
             while integrator.outcome is Outcome.COMPLETE and integrator.time < horizon:

@@ -96,7 +96,12 @@ class _Shooter:
             budget,
         )
         self.origin, self.period = integrator.state(self.coordinates), guess.period
-        self.used, self.weights = weights > 0, weights
+        # In a deep trough a small offset is a large one.
+        deep = np.flatnonzero(
+            integrator.troughs.followed & self.coordinates.plain & (integrator.populations > 0)
+        )
+        self.used, self.weights = weights > 0, weights.copy()
+        self.weights[deep] = self.used[deep] / self.origin[deep]
         self.totals = totals
         self.levels = totals @ integrator.populations
         self.heading = np.zeros(self.used.sum())

@@ -24,6 +24,13 @@ from lvdash.solvers.lsoda.steps import Steps
 from lvdash.solvers.lsoda.system import Leg
 from lvdash.solvers.outcome import Outcome
 
+_UNRESOLVED = 1e-4
+"""A population this far below the size at which its absolute tolerance takes over has lost too many digits."""
+_STEPS_OF_A_TURN = 300
+"""Errors add up with the steps, of which an ordinary turn has about this many."""
+_NO_CONTRACTION = 1e-5
+"""A divergence whose integral cancels to this share may well cancel exactly."""
+
 
 class _NoReturnError(Exception):
     pass
@@ -48,6 +55,7 @@ class _Ray:
         budget: Budget,
     ) -> None:
         self.system, self.center, self.lap, self.budget = integrator.system(coordinates), center, lap, budget
+        self.least = np.where(coordinates.plain, _UNRESOLVED * self.system.atol / self.system.rtol, -np.inf)
         self.along = integrator.state(coordinates) - center
         self.measure = self.along * weights**2 / (self.along**2 @ weights**2)
         i, j = np.flatnonzero(weights)
@@ -72,7 +80,7 @@ class _Ray:
 
             leg = march(self.system, 0.0, start, 60 * self.lap, self.budget, watch=watch)
             self.budget.spend(400)
-            if leg.outcome is not Outcome.INTERRUPTED:
+            if leg.outcome is not Outcome.INTERRUPTED or (leg.steps.z < self.least).any():
                 raise _NoReturnError
             slope = leg.steps.slope[-1]
             end = leg.state - slope * (normal @ (leg.state - self.center)) / (normal @ slope)
@@ -125,6 +133,8 @@ def _search(
     gain, leg = ray.turn(1.0)
     if is_conservative(coordinates.dynamics):
         return closed_orbit(Window([(coordinates, leg)]))
+    if coordinates.linear.any():
+        noise *= max(1.0, len(leg.steps) / _STEPS_OF_A_TURN)
     if abs(gain) < noise:
         if abs(ray.turn(0.8)[0]) > 3 * noise:
             return _limit_cycle(coordinates, leg)
@@ -162,7 +172,7 @@ def _limit_cycle(coordinates: Coordinates, leg: Leg) -> Fate | None:
 
     ends, middles = divergence(steps.z), divergence(steps.at((steps.t[1:] + steps.t[:-1]) / 2))
     exponent = float(np.diff(steps.t) @ (ends[1:] + ends[:-1] + 4 * middles)) / 6
-    if not exponent < 0:
+    if not exponent < -_NO_CONTRACTION * float(np.diff(steps.t) @ np.abs(middles)):
         return None
     return replace(
         closed_orbit(Window([(coordinates, leg)])), kind="limit cycle", multiplier=math.exp(exponent)

@@ -8,6 +8,7 @@ from lvdash.scenario import limits
 from lvdash.scenario.errors import InputError, quoted
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
+from lvdash.scenario.xpp.translation import from_xpp, looks_like_xpp
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -40,6 +41,11 @@ def read_json(content: bytes | str, what: str) -> Any:
 def from_json(content: bytes | str) -> Scenario:
     """Bytes may be UTF-8 or UTF-16, with or without a byte-order mark."""
     return read_scenario(read_json(content, "The scenario file"))
+
+
+def from_file(content: bytes, name: str = "") -> Scenario:
+    """A scenario file or an XPPAUT file. Unless its name ends in .ode, the content tells which."""
+    return from_xpp(content) if name.lower().endswith(".ode") or looks_like_xpp(content) else from_json(content)
 
 
 def to_json(scenario: Scenario) -> str:

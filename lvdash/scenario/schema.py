@@ -1,11 +1,11 @@
 """The shape of a scenario, format version 1. `validate.read_scenario` makes one from outside input."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
 
 from lvdash.models.catalogue import CATALOGUE
 from lvdash.models.community import CommunityModel
@@ -107,6 +107,17 @@ class Scenario(Part):
     noise: Noise | None = None
     delays: tuple[Delay, ...] = ()
     data: Observations | None = None
+    _import_notes: tuple[str, ...] = PrivateAttr(())
+
+    @property
+    def import_notes(self) -> tuple[str, ...]:
+        """What was left out of the file that this was translated from. Files and links do not keep them."""
+        return self._import_notes
+
+    def with_import_notes(self, notes: Iterable[str]) -> "Scenario":
+        noted = self.model_copy()
+        noted._import_notes = tuple(notes)
+        return noted
 
     @property
     def declaration(self) -> Model:
@@ -117,9 +128,10 @@ class Scenario(Part):
 
     @property
     def caveats(self) -> Caveats:
-        """Where typed equations could have been read another way."""
+        """The notes of its import, and where typed equations could have been read another way."""
         model = self.declaration
-        return tuple(Caveat("reading", text) for text in (model.equations.notes if model.text else ()))
+        notes = self.import_notes + (model.equations.notes if model.text else ())
+        return tuple(Caveat("reading", text) for text in notes)
 
     @property
     def starts(self) -> tuple[Numbers, ...]:

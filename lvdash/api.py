@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from lvdash.scenario import limits
 from lvdash.scenario.errors import InputError, quoted
-from lvdash.scenario.files import from_json
+from lvdash.scenario.files import from_file
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
 
@@ -30,12 +30,15 @@ def read_file(path: FilePath, limit: int) -> bytes:
 
 
 def load(source: Source) -> Scenario:
-    """A checked scenario, from a dict in the scenario format or the path of a file. Raises InputError."""
+    """A checked scenario, from a dict in the scenario format or the path of a JSON or XPPAUT file.
+
+    Raises InputError.
+    """
     if isinstance(source, Scenario):
-        return read_scenario(source.to_dict())
+        return read_scenario(source.to_dict()).with_import_notes(source.import_notes)
     if isinstance(source, Mapping):
         return read_scenario(source)
-    return from_json(read_file(source, limits.MAX_SCENARIO_BYTES))
+    return from_file(read_file(source, limits.MAX_SCENARIO_BYTES), os.fsdecode(source))
 
 
 def simulate(scenario: Source, points: int = limits.DEFAULT_POINTS) -> "Trajectory":
@@ -92,5 +95,6 @@ def fit(
         raise InputError(f"The loss is {quoted(loss)}. Choose squares or log.")
     loaded, reading = load(scenario), _opened(file, choices, columns or ())
     chosen, table = columns_for(loaded, reading, columns)
-    result = fit(read_scenario(loaded.to_dict() | {"data": observations(table, chosen, "")}), loss, fixed)
+    observed = read_scenario(loaded.to_dict() | {"data": observations(table, chosen, "")})
+    result = fit(observed.with_import_notes(loaded.import_notes), loss, fixed)
     return result.to_dict() | {"columns": chosen, "notes": table.notes}

@@ -14,6 +14,7 @@ import orjson
 from lvdash import __version__, api
 from lvdash.data.sheet import QuestionError
 from lvdash.scenario import limits
+from lvdash.scenario.caveats import texts
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.numbers import read_number
 
@@ -78,7 +79,9 @@ def _sweep(args: argparse.Namespace) -> int:
 def _script(args: argparse.Namespace) -> int:
     from lvdash.export.scripts import WRITERS
 
-    _print(WRITERS[args.language](api.load(args.scenario)))
+    scenario = api.load(args.scenario)
+    _print(WRITERS[args.language](scenario))
+    _tell(*texts(scenario.caveats))
     return DONE
 
 
@@ -143,7 +146,7 @@ def _parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary)
         sub.set_defaults(run=run)
         if scenario:
-            sub.add_argument("scenario", metavar="S.json", help="a scenario file")
+            sub.add_argument("scenario", metavar="S.json", help="a scenario file, or an XPPAUT file (.ode)")
         return sub
 
     serve = command("serve", _serve, "serve the dashboard", scenario=False)

@@ -165,6 +165,10 @@ def sweep(
         and any(surface.of_state for surface in switches.surfaces)
     }
     caveats = inherited(
-        standing_caveats(problem), doubts, those_that_apply("search", switched), attractors.caveats
+        scenario.caveats,
+        standing_caveats(problem),
+        doubts,
+        those_that_apply("search", switched),
+        attractors.caveats,
     )
     return Sweep(parameter, low, high, branches, bifurcations, attractors, caveats)

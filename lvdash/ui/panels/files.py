@@ -9,8 +9,9 @@ from dash.development.base_component import Component
 from lvdash.export.scripts import WRITERS
 from lvdash.export.tables import trajectory_csv
 from lvdash.models.catalogue import CATALOGUE, DEFAULT_MODEL, PRESETS
+from lvdash.scenario.caveats import texts
 from lvdash.scenario.errors import InputError, quoted
-from lvdash.scenario.files import from_json, to_json
+from lvdash.scenario.files import from_file, to_json
 from lvdash.scenario.links import from_link
 from lvdash.solvers.simulate import simulate
 from lvdash.ui.actions import action
@@ -54,15 +55,21 @@ def open_link(page: Page, value: str) -> Page:
 def open_file(page: Page, value: str) -> Page:
     """`value` is the file's bytes in base64."""
     try:
-        return Page(from_json(base64.b64decode(value)), page.view.reopened({}))
+        scenario = from_file(base64.b64decode(value))
     except ValueError as error:
         raise InputError(f"The file was not opened, and your scenario is as it was. {error}") from None
+    # The browser keeps only a scenario's fields, so the import's caveats go in the note, which outlasts an edit.
+    note = " ".join(texts(scenario.caveats)) if scenario.import_notes else ""
+    return Page(scenario.with_import_notes(()), page.view.reopened({}), note)
 
 
 def toolbar(undo: Component, present: Component) -> Component:
     file = menu(
         "File ▾",
-        {"Save scenario file": command("download", "scenario"), "Open scenario file…": command("openFile")},
+        {
+            "Save scenario file": command("download", "scenario"),
+            "Open scenario file or .ode…": command("openScenarioOrOde"),
+        },
         {
             "Report to hand in (HTML)": command("saveReport"),
             "Python script (SciPy)": command("download", "python"),

@@ -7,8 +7,6 @@ interface Lvdash {
   act(name: string, value?: unknown): void;
   /** Shows a message until it is dismissed. */
   note(text: string): void;
-  /** Lets the visitor choose a file of at most `limit` bytes, and calls `use` with its bytes in base64. */
-  chooseFile(accept: string, limit: number, use: (content: string, name: string) => void): void;
 }
 
 interface Window {

@@ -48,7 +48,7 @@
     input.click();
   };
 
-  commands.openFile = () => lv.chooseFile(".json", MAX_SCENARIO_BYTES, (content) => lv.act("open_file", content));
+  commands.openFile = () => lv.chooseFile(".json,.ode", MAX_SCENARIO_BYTES, (content) => lv.act("open_file", content));
 
   lv.copy = async (text, done) => {
     try {

@@ -68,7 +68,7 @@ def toolbar(undo: Component, present: Component) -> Component:
         "File ▾",
         {
             "Save scenario file": command("download", "scenario"),
-            "Open scenario file or .ode…": command("openScenarioOrOde"),
+            "Open scenario file or .ode…": command("openFile"),
         },
         {
             "Report to hand in (HTML)": command("saveReport"),

@@ -1,0 +1,105 @@
+"""Names and formulas in a target language."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+
+from lvdash.equations import expression as ex
+from lvdash.equations.expression import CONSTANTS, TIME, Node
+from lvdash.equations.tokens import GREEK
+from lvdash.scenario.errors import InputError
+from lvdash.scenario.numbers import exact
+
+_WORDS = {letter: word for word, letter in GREEK.items()}
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+"""How tightly each kind of formula binds."""
+_SIGNS = {"add": (" + ", _SUM), "sub": (" - ", _SUM), "mul": (" * ", _PRODUCT), "div": (" / ", _PRODUCT)}
+
+
+@dataclass(frozen=True)
+class Language:
+    title: str
+    reserved: Collection[str]
+    forms: Mapping[str, str]
+    """Operations not written as op(arguments). {0} is the first argument, and {a} the same in any brackets it needs."""
+    pi: str = "pi"
+    power: str = "^"
+    number: Callable[[float], str] = exact
+    """Writes a value that may be raised to a power."""
+    has_delays: bool = True
+    longest_name: int = 40
+    fold: Callable[[str], str] = str
+    """How it compares names."""
+
+
+def refuse(language: Language, features: Mapping[str, object]) -> None:
+    if missing := [name for name, present in features.items() if present]:
+        raise InputError(
+            f"The {language.title} script cannot express {' or '.join(missing)}. Remove that, or download the CSV."
+        )
+
+
+def numbers(values: Collection[float]) -> str:
+    return ", ".join(map(exact, values))
+
+
+class Writer:
+    """Spells the symbols of one script. Those that the script itself brings start with a space."""
+
+    def __init__(self, language: Language, symbols: Collection[str]) -> None:
+        """`symbols` get the first choice of names."""
+        self.language = language
+        self._names: dict[str, str] = {}
+        for symbol in symbols:
+            self.name(symbol)
+
+    def name(self, symbol: str) -> str:
+        """A name of plain letters that means nothing else in the language."""
+        if symbol not in self._names:
+            language = self.language
+            spelt = "".join(
+                _WORDS.get(c) or (c if c.isascii() else unicodedata.name(c).split()[-1].title()) for c in symbol
+            )
+            stem = re.sub(r"^(?![A-Za-z])", "v", re.sub(r"\W", "", spelt))
+            name, count = stem[: language.longest_name], 0
+            taken = {*language.reserved, *map(language.fold, self._names.values())}
+            while language.fold(name) in taken:
+                count += 1
+                name = f"{stem[: language.longest_name - 4]}_{count if count > 1 else ''}"
+            self._names[symbol] = name
+        return self._names[symbol]
+
+    def code(self, node: Node, least: int = _SUM, follows: bool = False) -> str:
+        """In brackets if it binds less tightly than `least`, or is negative and `follows` a sign."""
+        text, level = self._bare(node)
+        return f"({text})" if level < least or (text.startswith("-") and follows) else text
+
+    def _bare(self, node: Node) -> tuple[str, int]:
+        language, args = self.language, node.args
+        if node.op == "name":
+            if node.name in CONSTANTS and node.name not in self._names:
+                return language.pi, _ATOM
+            return "t" if node.name == TIME else self.name(node.name), _ATOM
+        if node.op == "number":
+            return exact(node.value), _ATOM if node.value >= 0 else _SUM
+        if node.op in _SIGNS:
+            sign, level = _SIGNS[node.op]
+            return self.code(args[0], level) + sign + self.code(args[1], level + 1, follows=True), level
+        if node.op == "neg":
+            return "-" + self.code(args[0], _POWER), _PRODUCT
+        if node.op == "pow":
+            literal = args[0].op == "number" and args[0].value >= 0
+            base = language.number(args[0].value) if literal else self.code(args[0], _ATOM)
+            return base + language.power + self.code(args[1], _ATOM), _POWER
+        parts = [self._bare(arg) for arg in args]
+        texts = [text for text, _ in parts]
+        if form := language.forms.get(node.op):
+            tight = (text if level == _ATOM else f"({text})" for text, level in parts)
+            return form.format(*texts, **dict(zip("abc", tight, strict=False))), _ATOM
+        return f"{self.name(node.name) if node.op == 'call' else node.op}({', '.join(texts)})", _ATOM
+
+
+def comparisons(form: str) -> dict[str, str]:
+    """The `forms` of all comparisons, from one in which SIGN stands for <, <= and the rest."""
+    return {op: form.replace("SIGN", sign) for op, sign in ex.COMPARISONS.items()}

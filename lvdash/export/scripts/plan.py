@@ -1,210 +1,184 @@
-"""What all scripts share: the scenario as named values and equations, in a language's own names and syntax."""
+"""What all scripts share: the scenario as named values and one equation for each variable."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from lvdash.equations import expression as ex
-from lvdash.equations.expression import CONSTANTS
-from lvdash.equations.tokens import GREEK
-from lvdash.scenario.errors import InputError
-from lvdash.scenario.numbers import exact
+from lvdash.equations.definitions import Line
+from lvdash.equations.expression import Node
+from lvdash.export.scripts.formulas import Formulas, lagged, logarithm
+from lvdash.export.scripts.language import Language, Writer, refuse
+from lvdash.export.scripts.reference import Reference
 from lvdash.scenario.schema import Delay, Scenario
-from lvdash.solvers.simulate import simulate
 
 MOST_WRITTEN_OUT = 12
 """A larger community is written as a matrix product."""
-_WORDS = {letter: word for word, letter in GREEK.items()}
-_SIGNS = {"add": (" + ", 0), "sub": (" - ", 0), "mul": (" * ", 1), "div": (" / ", 1)}
+_LONGEST_FORMULA = 20_000
+"""Operations. Filling in nested functions can multiply a formula's length."""
 
 
 @dataclass(frozen=True)
-class Language:
-    title: str
-    reserved: Collection[str]
-    functions: Mapping[str, str]
-    """Where its name differs from ours."""
-    power: str = "^"
-    lag: Callable[[str, int, str], str] | None = None
-    """Gives the value of a state (by name and index) some time ago."""
-    longest_name: int = 40
-    fold: Callable[[str], str] = str
-    """How it compares names."""
+class Variable:
+    """A species, or a variable that carries a delay's memory of one."""
+
+    symbol: str
+    source: int
+    """The species whose starting value it takes."""
+    rate: Node | None
+    """Of ln |x| if it is `logged`. None in a community too large to write out."""
+    logged: bool = False
+    signed: bool = True
+
+
+@dataclass(frozen=True)
+class Dose:
+    time: float
+    every: float
+    """0 for a single dose."""
+    kept: list[float]
+    taken: list[float]
+    """The share that is left and the amount removed, for each variable."""
 
 
 @dataclass
 class Plan:
-    language: Language
+    scenario: Scenario
+    writer: Writer
     parameters: dict[str, float] = field(default_factory=dict)
-    helpers: dict[str, str] = field(default_factory=dict)
-    rates: dict[str, str] = field(default_factory=dict)
-    """By state: the species, then the delays' variables."""
-    sources: list[int] = field(default_factory=list)
-    """For each state, the species whose starting value it takes."""
-    _names: dict[str, str] = field(default_factory=dict)
+    """By symbol."""
+    definitions: list[Line] = field(default_factory=list)
+    variables: list[Variable] = field(default_factory=list)
+    """The species come first."""
 
-    def name(self, symbol: str) -> str:
-        """A name of plain letters that means nothing else in the language. Ours start with a space."""
-        if symbol not in self._names:
-            language = self.language
-            spelt = "".join(
-                _WORDS.get(c) or (c if c.isascii() else unicodedata.name(c).split()[-1].title())
-                for c in symbol.strip()
-            )
-            name, count = (stem := re.sub(r"\W", "", spelt)[: language.longest_name]), 0
-            while language.fold(name) in {*language.reserved, *map(language.fold, self._names.values())}:
-                count += 1
-                name = f"{stem[: language.longest_name - 4]}_{count if count > 1 else ''}"
-            self._names[symbol] = name
-        return self._names[symbol]
-
-    def value(self, symbol: str, number: float) -> ex.Node:
-        self.parameters[self.name(symbol)] = number
+    def value(self, symbol: str, number: float) -> Node:
+        self.parameters[symbol] = number
         return ex.symbol(symbol)
 
-    def code(self, node: ex.Node, least: int = 0, follows: bool = False) -> str:
-        """In brackets if it binds less tightly than `least`, or is negative and `follows` a sign."""
-        if node.op == "name":
-            constant = node.name in CONSTANTS and node.name not in self._names
-            return (
-                "t"
-                if node.name == "t"
-                else self.language.functions.get("pi", "pi")
-                if constant
-                else self.name(node.name)
-            )
-        if node.op == "number":
-            text, level = exact(node.value), 3 if node.value >= 0 else 0
-        elif node.op in _SIGNS:
-            sign, level = _SIGNS[node.op]
-            text = self.code(node.args[0], level) + sign + self.code(node.args[1], level + 1, follows=True)
-        elif node.op == "neg":
-            text, level = "-" + self.code(node.args[0], 2), 1
-        elif node.op == "pow":
-            text, level = self.code(node.args[0], 3) + self.language.power + self.code(node.args[1], 3), 2
-        elif node.op == "lag" and self.language.lag:
-            state = self.code(node.args[0])
-            text, level = self.language.lag(state, int(node.value), self.code(node.args[1])), 3
-        else:
-            text, level = (
-                f"{self.language.functions.get(node.op, node.op)}({', '.join(map(self.code, node.args))})",
-                3,
-            )
-        return f"({text})" if level < least or (text.startswith("-") and follows) else text
+    @property
+    def names(self) -> list[str]:
+        return [self.writer.name(variable.symbol) for variable in self.variables]
+
+    @property
+    def rates(self) -> list[Node]:
+        return [variable.rate for variable in self.variables if variable.rate]
+
+    @property
+    def trees(self) -> list[Node]:
+        return [*self.rates, *(line.right for line in self.definitions)]
+
+    @property
+    def starts(self) -> list[list[float]]:
+        return [[start[variable.source] for variable in self.variables] for start in self.scenario.starts]
+
+    @property
+    def doses(self) -> list[Dose]:
+        def for_all(values: Sequence[float] | None) -> list[float]:
+            return [*(values or ()), *[0.0] * (len(self.variables) - len(values or ()))]
+
+        return [
+            Dose(p.time, p.every or 0.0, [round(1 - s, 15) for s in for_all(p.fraction)], for_all(p.amount))
+            for p in self.scenario.doses
+        ]
+
+    @property
+    def heading(self) -> list[str]:
+        """Comment lines. A name keeps only characters that can do nothing in any of the languages."""
+        titles = (re.sub(r"[^\w .,()-]", "?", name) for name in self.scenario.species)
+        key = ", ".join(f"{name} = {title}" for name, title in zip(self.names, titles, strict=False))
+        return [f"# {self.scenario.model}, exported from lvdash", *[f"# {key}"] * bool(self.rates)]
 
 
-def refuse(language: Language, features: Mapping[str, object]) -> None:
-    if missing := [name for name, present in features.items() if present]:
-        raise InputError(
-            f"The {language.title} script cannot express {' or '.join(missing)}. Remove that, or download the CSV."
-        )
+def lags(scenario: Scenario) -> list[float]:
+    """How far back each fixed or uniform delay reaches. A gamma delay is a chain of ordinary equations."""
+    return [past.span for past in scenario.pasts if not past.shape]
 
 
-def _remembered(
-    plan: Plan, delay: Delay, k: int, source: ex.Node, extra: dict[str, tuple[ex.Node, int]]
-) -> ex.Node:
-    """What stands in for a delayed species, adding any variables that takes to `extra`."""
-    mean = plan.value(f" tau{k}", delay.mean)
-    if delay.shape:
-        for stage in range(1, delay.shape + 1):
-            own = ex.symbol(f" m{k}_{stage}")
-            extra[own.name] = ex.mul(ex.div(ex.number(delay.shape), mean), ex.sub(source, own)), delay.source
-            source = own
-        return source
-    reach = ex.mul(ex.number(2 if delay.kernel == "uniform" else 1), mean)
-    past = ex.Node("lag", (source, reach), value=delay.source)
-    if delay.kernel == "fixed":
-        return past
-    extra[f" m{k}"] = ex.div(ex.sub(source, past), reach), delay.source
-    return ex.symbol(f" m{k}")
-
-
-def _community(plan: Plan, scenario: Scenario, extra: dict[str, tuple[ex.Node, int]]) -> list[ex.Node]:
-    x, rights = list(map(ex.symbol, scenario.declaration.symbols)), []
-    lags = {(delay.target, delay.source): (k, delay) for k, delay in enumerate(scenario.lags, 1)}
-    for i, row in enumerate(scenario.parameters["A"]):
-        growth = plan.value(f" r{i + 1}", scenario.parameters["r"][i])
-        for j, effect in enumerate(row):
-            if effect:
-                felt = _remembered(plan, lags[i, j][1], lags[i, j][0], x[j], extra) if (i, j) in lags else x[j]
-                growth = ex.add(growth, ex.mul(plan.value(f" a{i + 1}_{j + 1}", effect), felt))
-        rights.append(ex.mul(x[i], growth))
-    return rights
-
-
-def make_plan(scenario: Scenario, language: Language) -> Plan:
-    """Without rates for a community too large to write out."""
-    model, plan, large = scenario.declaration, Plan(language), len(scenario.initial) > MOST_WRITTEN_OUT
-    plain = not scenario.dynamics().multiplicative.all()
-    floored = (
-        plain
-        and not scenario.is_noisy
-        and any(caveat.kind == "held" for caveat in simulate(scenario, 2).caveats)
-    )
+def refuse_by_form(scenario: Scenario, language: Language) -> None:
+    """What needs no run to tell."""
+    large = len(scenario.initial) > MOST_WRITTEN_OUT
     refuse(
         language,
         {
             "noise": scenario.is_noisy,
             "a pulse with a duration": any(pulse.duration for pulse in scenario.doses),
-            "a fixed or uniform delay": not language.lag and any(not delay.shape for delay in scenario.lags),
+            "a fixed or uniform delay": lags(scenario) and not language.has_delays,
             f"delays in more than {MOST_WRITTEN_OUT} species": large and scenario.lags,
-            "a population held at zero against its equation": floored,
         },
     )
-    if large:
-        return plan
-    states = [plan.name(symbol) for symbol in model.symbols]
-    for parameter in model.parameters:
-        plan.value(parameter.name, scenario.parameters[parameter.name])
-    extra: dict[str, tuple[ex.Node, int]] = {}
-    lines = model.equations.lines if model.text else ()
-    plan.helpers = {
-        plan.name(line.name): plan.code(line.right)
-        for line in (model.equations.definitions if model.text else ())
-    }
-    rights = [line.right for line in lines if line.kind in ("rate", "next")] or _community(
-        plan, scenario, extra
-    )
-    for i, (state, symbol, right) in enumerate(zip(states, model.symbols, rights, strict=True)):
-        if scenario.harvest and scenario.harvest[i]:
-            right = ex.sub(right, ex.mul(plan.value(f" h{i + 1}", scenario.harvest[i]), ex.symbol(symbol)))
-        if (seasons := scenario.seasons) and seasons.amplitude[i]:
-            swing = ex.apply("sin", ex.mul(plan.value(" nu", seasons.frequency), ex.symbol("t")))
-            right = ex.add(
-                right, ex.mul(ex.mul(plan.value(f" mu{i + 1}", seasons.amplitude[i]), swing), ex.symbol(symbol))
-            )
-        plan.rates[state] = plan.code(right)
-    plan.rates |= {plan.name(name): plan.code(right) for name, (right, _) in extra.items()}
-    plan.sources = [*range(len(states)), *(source for _, source in extra.values())]
+
+
+def _remembered(plan: Plan, delay: Delay, k: int, source: Node, memories: list[Variable]) -> Node:
+    """What stands in for a delayed species, adding any variables that takes to `memories`."""
+    mean = plan.value(f" tau{k}", delay.mean)
+    if delay.shape:
+        for stage in range(1, delay.shape + 1):
+            own = ex.symbol(f" m{k}_{stage}")
+            rate = ex.mul(ex.div(ex.number(delay.shape), mean), ex.sub(source, own))
+            memories.append(Variable(own.name, delay.source, rate))
+            source = own
+        return source
+    reach = ex.mul(ex.number(2 if delay.kernel == "uniform" else 1), mean)
+    past = lagged(source, delay.source, reach)
+    if delay.kernel == "fixed":
+        return past
+    memories.append(Variable(f" m{k}", delay.source, ex.div(ex.sub(source, past), reach)))
+    return ex.symbol(f" m{k}")
+
+
+def _community_growth(plan: Plan, i: int, memories: list[Variable]) -> Node:
+    scenario = plan.scenario
+    delays = {delay.source: (k, delay) for k, delay in enumerate(scenario.lags, 1) if delay.target == i}
+    growth = plan.value(f" r{i + 1}", scenario.parameters["r"][i])
+    for j, effect in enumerate(scenario.parameters["A"][i]):
+        if effect:
+            felt = ex.symbol(scenario.declaration.symbols[j])
+            if j in delays:
+                felt = _remembered(plan, delays[j][1], delays[j][0], felt, memories)
+            growth = ex.add(growth, ex.mul(plan.value(f" a{i + 1}_{j + 1}", effect), felt))
+    return growth
+
+
+def _with_harvest_and_seasons(plan: Plan, i: int, rate: Node, factor: Node) -> Node:
+    """`factor` is the species, or 1 in a rate per head."""
+    harvest, seasons = plan.scenario.harvest, plan.scenario.seasons
+    if harvest and harvest[i]:
+        rate = ex.sub(rate, ex.mul(plan.value(f" h{i + 1}", harvest[i]), factor))
+    if seasons and seasons.amplitude[i]:
+        swing = ex.apply("sin", ex.mul(plan.value(" nu", seasons.frequency), ex.symbol(ex.TIME)))
+        rate = ex.add(rate, ex.mul(ex.mul(plan.value(f" mu{i + 1}", seasons.amplitude[i]), swing), factor))
+    return rate
+
+
+def make_plan(scenario: Scenario, language: Language, reference: Reference, logged: Sequence[bool]) -> Plan:
+    """`logged` are the species to follow as ln |x|. Each must have itself as a factor of its rate."""
+    model = scenario.declaration
+    values = {parameter.name: scenario.parameters[parameter.name] for parameter in model.parameters}
+    defined = [line.name for line in model.equations.definitions] if model.text else []
+    plan = Plan(scenario, Writer(language, [*model.symbols, *values, *defined]), values)
+    formulas = Formulas(scenario, reference.caps_exponents) if model.text else None
+    memories: list[Variable] = []
+    for i, symbol in enumerate(model.symbols):
+        rate, factor = None, ex.ONE if logged[i] else ex.symbol(symbol)
+        if formulas:
+            rate = formulas.per_capita(i) if logged[i] else formulas.rate(i)
+            rate = logarithm(rate) if logged[i] and model.discrete else rate
+        elif len(model.symbols) <= MOST_WRITTEN_OUT:
+            rate = ex.mul(factor, _community_growth(plan, i, memories))
+        rate = rate and _with_harvest_and_seasons(plan, i, rate, factor)
+        plan.variables.append(Variable(symbol, i, rate, logged[i], symbol in scenario.signed))
+    plan.variables += memories
+    plan.definitions = formulas.definitions(plan.rates) if formulas else []
+    length = ex.folder(lambda _, parts: 1 + sum(parts))
+    too_long = any(length(tree) > _LONGEST_FORMULA for tree in plan.trees)
+    refuse(language, {f"a formula of more than {_LONGEST_FORMULA:,} operations": too_long})
     return plan
 
 
-def numbers(values: Collection[float]) -> str:
-    return ", ".join(map(exact, values))
-
-
-def heading(scenario: Scenario, plan: Plan) -> list[str]:
-    """Comment lines. A name keeps only characters that can do nothing in any of the languages."""
-    names = (re.sub(r"[^\w .,()-]", "?", name) for name in scenario.species)
-    key = ", ".join(f"{state} = {name}" for state, name in zip(plan.rates, names, strict=False))
-    return [f"# {scenario.model}, exported from lvdash", *([f"# {key}"] if key else [])]
-
-
-def starts(scenario: Scenario, plan: Plan) -> list[list[float]]:
-    return [[start[i] for i in plan.sources or range(len(start))] for start in scenario.starts]
-
-
-def doses(scenario: Scenario, plan: Plan) -> list[tuple[float, float, list[float], list[float]]]:
-    """(first time, repeat or 0, shares kept, amounts taken) for each pulse, with an entry for each state."""
-    none = [0.0] * len(scenario.initial)
-    others = [0.0] * (len(plan.sources) - len(none))
-    return [
-        (
-            pulse.time,
-            pulse.every or 0.0,
-            [round(1 - share, 15) for share in (*(pulse.fraction or none), *others)],
-            [*(pulse.amount or none), *others],
-        )
-        for pulse in scenario.doses
-    ]
+def logged_in_a_map(reference: Reference, language: Language) -> list[bool]:
+    """A map needs logarithms only for a population that comes back from below the range of floats."""
+    returns, dynamics = reference.returns_from_underflow, reference.dynamics
+    has_no_log = ~dynamics.multiplicative | dynamics.signed
+    feature = "a variable that comes back from below 1e-300, and is signed or no factor of its next value"
+    refuse(language, {feature: (returns & has_no_log).any()})
+    return [bool(flag) for flag in returns]

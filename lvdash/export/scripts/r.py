@@ -1,109 +1,198 @@
 """R with deSolve."""
 
-from lvdash.export.scripts.plan import (
-    Language,
-    Plan,
-    doses,
-    numbers,
-    refuse,
-)
+from collections.abc import Sequence
+
+from lvdash.export.scripts.language import Language, comparisons, numbers
+from lvdash.export.scripts.plan import Dose
 from lvdash.export.scripts.program import Dialect, program
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.schema import Scenario
 
-_RESERVED = (
-    "if else repeat while function for next break in TRUE FALSE NULL Inf NaN NA pi "
-    "rates run state start starts times parms past constant_past doses dose dose_times falls dies threshold results"
+_KEYWORDS = (
+    "if else repeat while function for next break in TRUE FALSE NULL Inf NaN "
+    "NA NA_real_ NA_integer_ NA_character_ NA_complex_"
+)
+_IN_RATES = "t pi c exp expm1 log log10 sqrt sin cos tan sinh cosh tanh atan abs min max sign floor"
+_OWN = (
+    "rates run state start starts times row_counts logged lowest coordinates values slopes signed doses dosed "
+    "threshold level crossings without restarts rtol atol longest_step past constant_past results"
 )
 _R = Language(
     "R (deSolve)",
-    set(_RESERVED.split()),
-    {"ln": "log"},
-    lag=lambda state, index, lag: f"past(t - {lag}, {index + 1})",
+    {*_KEYWORDS.split(), *_IN_RATES.split(), *_OWN.split()},
+    comparisons("({0} SIGN {1})")
+    | {
+        "ln": "log({0})",
+        "mod": "({a} %% {b})",
+        "step": "({0} >= 0)",
+        "if": "(if ({0}) {1} else {2})",
+        "and": "({0} && {1})",
+        "or": "({0} || {1})",
+        "lag": "past(t - {c})[[{1}]]",
+    },
 )
 
-_MAP = """run <- function(start) {
-  rows <- Reduce(function(state, t) rates(t, state)[[1]], head(times, -1), start, accumulate = TRUE)
-  cbind(times, do.call(rbind, as.list(rows)))
+_COORDINATES = """coordinates <- function(x) {
+  list(state = ifelse(logged & x != 0, log(abs(x)), x), sign = ifelse(logged, sign(x), 1))
+}
+values <- function(state, sign) ifelse(logged, sign * exp(state), state)
+slopes <- function(t, state, sign) ifelse(sign == 0, 0, rates(t, values(pmax.int(state, lowest), sign)))"""
+
+_EVENTS = """
+dosed <- function(now, t) {  @doses
+  for (dose in doses) if (any(abs(dose$times - t) <= 1e-11 * t)) {  @doses
+    left <- values(now$state, now$sign) * dose$kept - dose$taken  @doses
+    new <- coordinates(ifelse(signed | left > 1e-14 * dose$taken, left, 0))  @doses
+    share <- logged & now$sign != 0 & dose$kept > 0 & dose$taken == 0  # taken in logarithms, however rare  @doses
+    now <- list(state = ifelse(share, now$state + log(dose$kept), new$state), sign = ifelse(share, now$sign, new$sign))  @doses
+  }  @doses
+  now  @doses
+}  @doses
+level <- ifelse(logged, log(threshold), threshold)  @threshold
+crossings <- function(t, state, sign) ifelse(signed | sign == 0, 1, state - level)  @threshold
+without <- function(now, lost) list(state = ifelse(lost, 0, now$state), sign = ifelse(lost & logged, 0, now$sign))  @threshold"""
+
+_MAP = """run <- function(start, times) {
+  rows <- matrix(start, length(times), length(start), byrow = TRUE)
+  now <- coordinates(start)  @logs
+  for (k in seq_along(times)[-1]) {
+    rows[k, ] <- rates(k - 2, rows[k - 1, ])  @!logs
+    now$state <- ifelse(logged, now$state, 0) + slopes(k - 2, now$state, now$sign)  @logs
+    rows[k, ] <- values(now$state, now$sign)  @logs
+  }
+  rows
 }"""
 
-_DOSE = """dose <- function(t, state, parms) {
-  for (one in doses) if (any(abs(one$times - t) < 1e-9)) state <- pmax(state * one$kept - one$taken, 0)
-  state
-}
-dose_times <- sort(unique(unlist(lapply(doses, function(one) one$times))))
-# A row at the time of a dose shows the state just before it."""
+_SETTINGS = "rtol = rtol, atol = atol, hmax = longest_step, maxsteps = 1e6"
 
-_EXTINCTION = """falls <- function(t, state, parms) state[1:COUNT] - threshold
-dies <- function(t, state, parms) ifelse(seq_along(state) <= COUNT & state <= threshold * (1 + 1e-9), 0, state)"""
+_SMOOTH = f"""run <- function(start, times) {{
+  now <- coordinates(start)
+  solution <- lsoda(now$state, times, function(...) list(slopes(...)), now$sign,
+                    {_SETTINGS}, tcrit = max(times))
+  do.call(rbind, lapply(which(solution[, 1] %in% times), function(k) values(solution[k, -1], now$sign)))
+}}"""
+
+_IN_LEGS = f"""run <- function(start, times) {{
+  # Solve up to the next event, apply it, and go on. Times within 1e-11 of their size are one moment.
+  stops <- max(times)
+  for (dose in doses) stops <- c(stops, dose$times)  @doses
+  stops <- c(stops, restarts)  @restarts
+  t <- 0
+  rows <- NULL
+  now <- coordinates(start)
+  repeat {{
+    before <- now$state  @threshold
+    now <- dosed(now, t)  @doses
+    # A population with an inflow may be on its way up through the threshold.  @threshold
+    now <- without(now, !signed & now$state <= level & (logged | now$state < before))  @threshold
+    if (t * (1 + 1e-11) >= max(times)) return(rbind(rows, values(now$state, now$sign)))
+    end <- min(stops[stops > t * (1 + 1e-11)])
+    inside <- function(elapsed, state, sign) {{  # keeps clear of a jump at either end
+      list(slopes(min(max(t + elapsed, t * (1 + 1e-12)), end * (1 - 1e-12)), state, sign))
+    }}
+    due <- times[seq_along(times) > NROW(rows) & times * (1 + 1e-11) < end]
+    elapsed <- pmax(due - t, 0)
+    leg <- lsoda(now$state, unique(c(0, elapsed, end - t)), inside, now$sign,
+                 rootfunc = crossings,  @threshold
+                 {_SETTINGS}, tcrit = end - t)
+    for (k in which(leg[, 1] %in% elapsed)) rows <- rbind(rows, values(leg[k, -1], now$sign))
+    if (attr(leg, "istate")[1] < 0) return(rows)
+    t <- t + leg[nrow(leg), 1]
+    now$state <- leg[nrow(leg), -1]
+    if (any(attr(leg, "iroot") != 0)) {{  @threshold
+      now <- without(now, attr(leg, "iroot") != 0 & slopes(t, now$state, now$sign) < 0)  @threshold
+    }}  @threshold
+  }}
+}}"""
+
+_DELAYED = """# dede keeps a history of all that it solves for, so the signs go along after the variables.
+past <- function(t) {
+  if (t <= 0) return(constant_past)
+  then <- lagvalue(t)
+  values(pmax.int(head(then, length(logged)), lowest), round(tail(then, length(logged))))
+}
+run <- function(start, times) {
+  constant_past <<- start
+  own <- seq_along(start)
+  now <- coordinates(start)
+  now <- dosed(now, 0)  @doses
+  now <- without(now, !signed & logged & now$state <= level)  @threshold
+  stops <- NULL  @stops
+  for (dose in doses) stops <- c(stops, dose$times)  @doses
+  stops <- c(stops, restarts)  @restarts
+  stops <- sort(unique(signif(stops[stops > 0], 12)))  @stops
+  event <- function(t, y, parms) {  @events
+    now <- list(state = y[own], sign = y[-own])  @events
+    now <- dosed(now, t)  @doses
+    at_level <- abs(crossings(t, now$state, now$sign)) <= 1e-8 * ifelse(logged, 1, threshold)  @threshold
+    now <- without(now, at_level & slopes(t, now$state, now$sign) < 0)  @threshold
+    unlist(now)  @events
+  }  @events
+  solution <- dede(unlist(now), times,  @!stops
+  solution <- dede(unlist(now), sort(union(times, stops)),  @stops
+                   function(t, y, parms) list(c(slopes(t, y[own], y[-own]), 0 * own)), NULL,
+                   events = if (length(stops)) list(func = event, time = stops),  @stops
+                   rootfunc = function(t, y, parms) crossings(t, y[own], y[-own]),  @threshold
+                   events = list(func = event, root = TRUE, maxroot = 1e4),  @threshold
+                   rtol = rtol, atol = c(atol, atol), hmax = longest_step, maxsteps = 1e6,
+                   control = list(mxhist = 1e6))
+  do.call(rbind, lapply(which(solution[, 1] %in% times), function(k) {
+    now <- list(state = solution[k, 1 + own], sign = solution[k, -c(1, 1 + own)])
+    if (k > 1) now <- dosed(now, solution[k, 1])  # dede gives the state just before a dose  @doses
+    values(now$state, now$sign)
+  }))
+}"""
 
 _OUTPUT = """results <- do.call(rbind, lapply(seq_along(starts), function(k) {
-  rows <- run(starts[[k]])
-  cbind(k, rows[rows[, 1] %in% times, 1:(COUNT + 1)])
+  rows <- run(starts[[k]], times)  @!early
+  rows <- run(starts[[k]], head(times, row_counts[k]))  @early
+  cbind(k, head(times, nrow(rows)), rows[, 1:COUNT])
 }))
 colnames(results) <- strsplit("start,t,HEADER", ",")[[1]]
 write.csv(results, stdout(), row.names = FALSE, quote = FALSE)
 if (interactive()) matplot(results[results[, 1] == 1, 2], results[results[, 1] == 1, -(1:2)], type = "l", xlab = "t", ylab = "")"""
 
 
-def _solving(scenario: Scenario, plan: Plan) -> list[str]:
-    lines, times, options, first = [], "times", "rtol = 1e-11, atol = 1e-30, maxsteps = 1e6", "start"
-    if scenario.doses:
-        entries = []
-        for time, every, kept, taken in doses(scenario, plan):
-            moments = (
-                f"round(seq({exact(time)}, {exact(max(time, scenario.t_end))}, {exact(every)}), 10)"
-                if every
-                else exact(time)
-            )
-            entries.append(f"  list(times = {moments}, kept = c({numbers(kept)}), taken = c({numbers(taken)}))")
-        lines += ["doses <- list(", ",\n".join(entries), ")", _DOSE]
-        times, options = (
-            "sort(union(times, dose_times))",
-            f"{options},\n      events = list(func = dose, time = dose_times)",
+def _doses(pulses: Sequence[tuple[Dose, int]]) -> list[str]:
+    entries = []
+    for dose, count in pulses:
+        times = exact(dose.time) + (f" + 0:{count - 1} * {exact(dose.every)}" if dose.every else "")
+        entries.append(
+            f"  list(times = {times}, kept = c({numbers(dose.kept)}), taken = c({numbers(dose.taken)}))"
         )
-    if scenario.extinction_threshold:
-        lines += [f"threshold <- {exact(scenario.extinction_threshold)}", _EXTINCTION]
-        first, options = (
-            "dies(0, start)",
-            f"{options},\n      rootfunc = falls, events = list(func = dies, root = TRUE)",
-        )
-    if any(not delay.shape for delay in scenario.lags):
-        lines.append("past <- function(t, i) if (t <= 0) constant_past[[i]] else lagvalue(t, i)")
-        return [
-            *lines,
-            "run <- function(start) {",
-            "  constant_past <<- start",
-            f"  dede({first}, {times}, rates, NULL, control = list(mxhist = 1e6), {options})",
-            "}",
-        ]
-    return [*lines, "run <- function(start) {", f"  ode({first}, {times}, rates, NULL, {options})", "}"]
+    return ["doses <- list(", ",\n".join(entries), ")"]
 
 
 _DIALECT = Dialect(
     language=_R,
-    imports=lambda discrete: ["library(deSolve)"] * (not discrete),
+    imports="library(deSolve)  @flow",
     assign="<-",
+    truths=("FALSE", "TRUE"),
+    infinity="Inf",
+    lenient_number="{}",
     sequence="c({})",
     array="c({})",
     nested="list({})",
     matrix="rbind(\n{}\n)",
     times_matrix="%*%",
     indent="  ",
-    rate_function="rates <- function(t, state, parms) {{\n{}\n}}",
+    rate_function="rates <- function(t, state) {{\n{}\n}}",
+    own_function="{} <- function({}) {}",
     unpack=lambda names: [f"{name} <- state[[{k}]]" for k, name in enumerate(names, 1)],
-    give_each="list(c(\n{}\n))",
-    give_array="list(as.vector({}))",
+    give_each="c(\n{}\n)",
+    give_array="as.vector({})",
     generations="0:{}",
     times="signif(0:1000 * {} / 1000, 12)",
+    doses=_doses,
+    coordinates=_COORDINATES,
+    events=_EVENTS,
     iterating=_MAP,
-    solving=_solving,
+    smooth=_SMOOTH,
+    in_legs=_IN_LEGS,
+    delayed=_DELAYED,
     output=_OUTPUT,
 )
 
 
 def r_script(scenario: Scenario) -> str:
-    refuse(
-        _R, {"pulses together with an extinction threshold": scenario.doses and scenario.extinction_threshold}
-    )
     return program(scenario, _DIALECT)

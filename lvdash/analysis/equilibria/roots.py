@@ -19,6 +19,8 @@ from lvdash.solvers.budget import Budget, BudgetSpent
 _MAX_ROOTS = 5000
 _MARGIN = 3
 """In ln x: how far beyond the model's own numbers the search starts."""
+_NEAR = (0.03, 10)
+"""Times its start: where a variable's equilibria crowd, if anywhere."""
 _MOST_BRACKETED_FACES = 32
 _BRACKETED_ITERATIONS = 30
 """With brackets in the plane, the far starts matter less, and the saving pays for the brackets."""
@@ -81,12 +83,17 @@ def _search_box(dynamics: Dynamics, start: Array) -> Box:
 
 
 def _spread_starts(dynamics: Dynamics, faces: Mask, box: Box, start: Array) -> Array:
-    """Even in the logarithm."""
+    """Even in the logarithm: half over the whole box, and half on the scale of each variable's own start."""
     counts = np.minimum(np.array([1, 32, 96, 160])[np.minimum(faces.sum(1), 3)], max(2, 2000 // len(faces)))
     present = np.repeat(faces, counts, axis=0)
     # Irrational strides fill the cube more evenly than random draws.
     spread = np.arange(1, len(present) + 1)[:, None] * np.sqrt(_primes(dynamics.size)) % 1
-    starts = np.where(present, box.fine * (box.high / box.fine) ** spread, 0.0)
+    near = (np.arange(len(present)) % 2 == 1)[:, None] & (np.abs(start) > 1e-100)
+    low, high = (
+        np.where(near, share * np.abs(start), end)
+        for share, end in zip(_NEAR, (box.fine, box.high), strict=True)
+    )
+    starts = np.where(present, low * (high / low) ** spread, 0.0)
     if dynamics.signed.any():
         starts *= np.where(dynamics.signed, np.random.default_rng(0).choice([-1, 1], starts.shape), 1)
     return np.concatenate([starts, np.where(faces, np.where(np.abs(start) > 1e-100, start, 1.0), 0.0)])

@@ -33,7 +33,9 @@ from lvdash.solvers.troughs import Troughs
 _LEG_WORK = 400
 _SIDES_WORK = 300
 """For each switch, at the start of each leg."""
-_GUARD_COST = 1.0
+_CROSSING_WORK = 1200
+"""For locating the moment at which a switch is reached."""
+_GUARD_COST = 2.0
 """What looking for brief features adds to each call of the rates."""
 _DELAY_TOLERANCE = 1e-11
 """The interpolated past is no better than this."""
@@ -231,7 +233,7 @@ class Integrator:
             if fell or by_clock or (crossings and race.winner is crossings):
                 self.history.jump(self.time)
         if sides:
-            budget.left -= _SIDES_WORK * len(sides.levels)
+            budget.left -= _SIDES_WORK * len(sides.levels) + _CROSSING_WORK * (race.winner is crossings)
         kept = (
             np.searchsorted(times, just_before(leg.time)) if self.outcome is Outcome.COMPLETE else len(leg.rows)
         )

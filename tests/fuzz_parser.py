@@ -10,7 +10,7 @@ import atheris
 with atheris.instrument_imports(include=["lvdash.equations", "lvdash.models", "lvdash.prose"]):
     from lvdash.equations.parser import parse, settle
     from lvdash.equations.tokens import EquationError
-    from lvdash.models.derived import equation_dynamics
+    from lvdash.models.derived import equation_dynamics, typed_pasts
     from lvdash.prose.mathml import typeset
 
 import numpy as np
@@ -27,6 +27,24 @@ PIECES = [
     "1e9",
     "(t)",
     "lambda",
+    *(
+        "if(",
+        "step(",
+        "mod(",
+        "floor(",
+        "sign(",
+        "sin(",
+        "pow(",
+        "<",
+        ">=",
+        "==",
+        " and ",
+        " or ",
+        "x(t-",
+        "g(",
+        "\ng(u, a) = ",
+    ),
+    *("\ndz <- ", "\ndydt(2) = ", "\nlist(c(", "\nx(n+1) = ", "\nx_{t+1} = ", ".*", ";", "%", "u"),
 ]
 
 
@@ -41,7 +59,15 @@ def try_text(data):
     except EquationError:
         return
     assert "<math" in typeset(equations)
-    dynamics = equation_dynamics(equations, dict.fromkeys(equations.parameters, 0.5), (), (), False)
+    values = dict.fromkeys(equations.parameters, 0.5)
+    dynamics = equation_dynamics(equations, values, (), typed_pasts(equations, values), False)
+    assert dynamics.timing.calm >= 0
+    assert (
+        dynamics.locked([1.0] * len(dynamics.switches.surfaces) if dynamics.switches else ()).size
+        == dynamics.size
+    )
+    if dynamics.landmarks:
+        dynamics.landmarks.first_overlooked(np.array([0.0, 3.0]), np.ones((dynamics.size, 2)))
     assert dynamics.jacobian(0.0, np.ones(dynamics.size)).shape == (dynamics.size,) * 2
     # What was read once reads the same when its parameters have values.
     assert set(equations.parameters) == names

@@ -1,3 +1,7 @@
+import json
+import math
+from urllib.parse import urlencode
+
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
@@ -66,3 +70,14 @@ def test_changing_a_kernel(page):
     page.open("?view.preset=delayed-logistic").choose("delays.0.kernel", "gamma").type("delays.0.shape", "3")
     assert page.scenario["delays"] == [{"target": 0, "source": 0, "kernel": "gamma", "mean": 1.8, "shape": 3}]
     assert "gamma" in page.find("svg.kernel").get_attribute("aria-label")
+
+
+def test_one_click_frees_a_variable_that_is_held_at_zero(page):
+    page.open(
+        "?" + urlencode({"model": "custom", "equations": json.dumps(["x' = -y", "y' = x"]), "initial": "1,1"})
+    )
+    page.press("Let x go negative").press("Let y go negative")
+    assert page.scenario["signed"] == ["x", "y"]
+    assert "period 6.28" in page.text("#sentence")
+    assert page.js("return lvdash.graphOf('phase-plane').layout.xaxis.range[0]") < -math.sqrt(2)
+    assert page.open(page.driver.current_url).scenario["signed"] == ["x", "y"]

@@ -49,7 +49,8 @@ class Delayed:
         )
         own_pace, pace = _paces(scenario, dynamics, start)
         wanted = _FEWEST_TERMS + _TERMS_PER_TIME_SCALE * max(past.span for past in pasts) * own_pace
-        terms = _FEWEST_TERMS if coarse else _MOST_TERMS if dynamics.switches else int(min(wanted, _MOST_TERMS))
+        switched = dynamics.switches and any(surface.delayed for surface in dynamics.switches.surfaces)
+        terms = _FEWEST_TERMS if coarse else _MOST_TERMS if switched else int(min(wanted, _MOST_TERMS))
         self.chain = chain = linear_chain([pasts[k] for k in self._chained], len(start), terms)
         spans = [past.span for _, past in self._looked_up]
         self.history = History(start.tolist(), spans) if spans else None

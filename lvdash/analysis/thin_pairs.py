@@ -16,17 +16,20 @@ _SAMPLES = 9
 _ZOOMS = 12
 """Each narrows the search for the floor fourfold, to 1e-7 of a cell in all."""
 _BISECTIONS = 14
-_DEEP = 4
-"""A floor can reach zero only if the nearest sample is within this many of its rises to the next ones."""
+_MARGIN = 0.1
+"""A floor may reach zero if a V through the three nearest samples comes within this share of their rise."""
+_FEWEST_LINES = 3
+"""Of the grid, that a pair must cross. A single one may just graze the tip of an ordinary nullcline."""
 
 
 def _may_hide(values: Array) -> bool:
-    """Whether, along the last axis, the size of the growth has a low that is small beside its bend."""
-    size, alike = np.abs(values), (values[:, :-2] * values[:, 1:-1] > 0) & (values[:, 2:] * values[:, 1:-1] > 0)
+    """Whether, along the last axis, the size of the growth has lows that may reach zero between the samples."""
+    size, keeps_sign = np.abs(values), values[:, 1:] * values[:, :-1] > 0
     before, here, after = size[:, :-2], size[:, 1:-1], size[:, 2:]
-    return bool(
-        (alike & (here <= before) & (here <= after) & (here < _DEEP * (np.maximum(before, after) - here))).any()
-    )
+    lows = keeps_sign[:, 1:] & keeps_sign[:, :-1] & (here <= before) & (here <= after)
+    before, here, after = before[lows], here[lows], after[lows]
+    floors = here - np.abs(after - before) / 2
+    return bool(np.count_nonzero(floors < _MARGIN * (np.maximum(before, after) - here)) >= _FEWEST_LINES)
 
 
 def thin_pairs(growth: Callable[[Array], Array], mesh: Array, values: Array) -> list[Array]:

@@ -61,6 +61,7 @@ CASES = {
     "delay and cull": typed(["x' = 0.1 x (1 - x(t - 2)) - 50 x exp(-((t - 20.03)/0.01)^2)"], {}, [1], t_end=100),
     "delay and window": typed(["x' = 0.1 (1 - x(t - 2)) - 500 x (5 < t < 5.001)", "y' = step(x(t - 1) - 1.01) - y"], {}, [1, 0], t_end=20),
     "delay and doses on rows": delayed_logistic("fixed", 1, t_end=10, pulses=[{"time": 2, "every": 2, "amount": [-0.2]}]),
+    "trough without a factor": typed(["x' = x (1.1 - 0.4 y) - H", "y' = y (x - 0.4) - H"], {"H": 0}, [40, 10], t_end=250),
     "root at zero": typed(["x' = -sqrt(x)"], {}, [1], t_end=4),
     "stiff jump": typed(["x' = 1 - x", "y' = 1e5 (x + step(t - 3) - y)"], {}, [0, 0], t_end=10),
     "map trough": typed(["next x = x exp(r (1 - x))"], {"r": 8}, [0.125], t_end=140),

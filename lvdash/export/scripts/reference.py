@@ -30,6 +30,10 @@ _SHORTEST_STEP = 1e-13
 """Of the time reached: some hundreds of its rounding errors."""
 _SAME_RATE = 1e-9
 """Of its largest size: closer than a script's solver could tell."""
+_DEEP = 1e8
+"""A trough this far below a later peak is close to a script's usual absolute tolerance."""
+_A_WHILE, _GRADUAL = 1e-4, 10
+"""A variable that rises by more than this factor in this share of the run is being fed, and forgets its trough."""
 _RATES_COMPARED = 1000
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **ARRAYS,
@@ -81,13 +85,24 @@ class Reference:
 
     @property
     def scales(self) -> Array:
-        """For each variable, a size that must still be resolved: its smallest start, or failing that anyone's."""
+        """For each variable, a size that must still be resolved: its smallest start or trough, or else anyone's start."""
         starts = np.abs(self.scenario.starts)
         own = np.where(starts > 0, starts, np.inf).min(0)
         scales = np.minimum(
             np.where(np.isfinite(own), own, own.min()), np.where(self.peaks, self.peaks, np.inf)
         )
-        return np.where(np.isfinite(scales), scales, 1.0)
+        return np.minimum(
+            np.where(np.isfinite(scales), scales, 1.0), np.min([*map(self._troughs, self.runs)], 0)
+        )
+
+    def _troughs(self, run: Run) -> Array:
+        """The least size from which each variable without a factor of its own grows back gradually, if it does."""
+        t, x = self.path(run)
+        sizes = np.abs(x)
+        later_peak = np.maximum.accumulate(sizes[:, ::-1], axis=1)[:, ::-1]
+        soon = np.array([np.interp(t + _A_WHILE * t[-1], t, values) for values in sizes])
+        gradual = (sizes < soon) & (soon < _GRADUAL * sizes) & (later_peak > _DEEP * sizes)
+        return np.asarray(np.where(gradual & ~self.dynamics.multiplicative[:, None], sizes, np.inf).min(1))
 
     @property
     def returns_from_underflow(self) -> Mask:

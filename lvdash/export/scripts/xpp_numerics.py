@@ -99,7 +99,10 @@ def _pace(reference: Reference, logged: Mask) -> _Pace:
     chains = max((past.shape / past.mean for past in reference.scenario.pasts if past.shape), default=0.0)
     eigenvalues, growth = [], 0.0
     for k in samples.tolist():
-        jacobian = np.nan_to_num(dynamics.jacobian(t[k], x[:, k]), posinf=0.0, neginf=0.0)
+        # A root's slope has no bound at zero, but what it acts on there is too small to matter.
+        faint = ~dynamics.multiplicative & (x[:, k] > 0) & (x[:, k] * _RECOVERY < reference.peaks)
+        state = np.where(faint, reference.peaks / _RECOVERY, x[:, k])
+        jacobian = np.nan_to_num(dynamics.jacobian(t[k], state), posinf=0.0, neginf=0.0)
         eigenvalues.append(max(chains, np.abs(np.linalg.eigvals(jacobian)).max()))
         counts = dynamics.multiplicative & ~logged & (np.abs(x[:, k]) * _RECOVERY > reference.peaks)
         growth = max(growth, np.abs(np.nan_to_num(dynamics.growth(t[k], x[:, k])[counts])).max(initial=0.0))

@@ -91,8 +91,8 @@ class Reference:
         scales = np.minimum(
             np.where(np.isfinite(own), own, own.min()), np.where(self.peaks, self.peaks, np.inf)
         )
-        return np.minimum(
-            np.where(np.isfinite(scales), scales, 1.0), np.min([*map(self._troughs, self.runs)], 0)
+        return np.asarray(
+            np.min([np.where(np.isfinite(scales), scales, 1.0), *map(self._troughs, self.runs)], 0)
         )
 
     def _troughs(self, run: Run) -> Array:

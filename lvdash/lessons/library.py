@@ -1,54 +1,27 @@
 """Loading lessons: the built-in course, and a teacher's folder. A mistake is reported by file and line."""
 
 import os
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
 from lvdash.lessons.answers import flaw, known_names
 from lvdash.lessons.formulas import condition, formula, template
 from lvdash.lessons.lesson import QUESTIONS, Choice, Lesson, Step
+from lvdash.lessons.yaml_text import Document, Place, YamlError
 from lvdash.scenario.errors import InputError, unknown
 
 COURSE = Path(__file__).with_name("course")
 MAX_FILE_BYTES = 200_000
 
-Place = Sequence[str | int]
-
-
-class _Loader(yaml.SafeLoader):
-    """Reads 1e-3 as a number, which YAML 1.1 does not."""
-
-
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"[-+]?[0-9.]*[0-9][eE][-+]?[0-9]+$"), list("-+0123456789.")
-)
-
 
 class _MistakeError(Exception):
     def __init__(self, place: Place, message: str) -> None:
         self.place, self.message = place, message
-
-
-def _line(node: yaml.Node, place: Place) -> int:
-    """Of the deepest part of `place` that the file has."""
-    line = node.start_mark.line
-    for part in place:
-        if isinstance(node, yaml.MappingNode) and (
-            found := [pair for pair in node.value if pair[0].value == part]
-        ):
-            key, node = found[0]
-            line = key.start_mark.line
-        elif isinstance(node, yaml.SequenceNode) and str(part).isdecimal() and int(part) < len(node.value):
-            node = node.value[int(part)]
-            line = node.start_mark.line
-    return int(line) + 1
 
 
 def _shaped(content: Any) -> Lesson:
@@ -103,33 +76,43 @@ def _check_step(step: Step, place: Place, solve: bool) -> None:
         raise _MistakeError((*place, found[0]), found[1])
 
 
+def _shown(path: Path) -> str:
+    """A file's name need not be valid text."""
+    return path.name.encode(errors="replace").decode()
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError(f"{_shown(path)} cannot be read: it is no file.")
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{_shown(path)} cannot be read: {error.strerror}.") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise YamlError(1, f"The file is larger than {MAX_FILE_BYTES // 1000} kB, the limit.")
+    return content
+
+
+def _checked(document: Document, solve: bool) -> Lesson:
+    place: Place = ()
+    try:
+        lesson = _shaped(document.content)
+        for k, step in enumerate(lesson.steps):
+            _check_step(step, place := ("steps", k), solve)
+    except _MistakeError as mistake:
+        raise YamlError(document.line_of(mistake.place), mistake.message) from None
+    except Exception as error:  # whatever is in one file must not stop the others
+        raise YamlError(document.line_of(place), f"This cannot be used ({type(error).__name__}).") from error
+    return lesson
+
+
 def load_lesson(path: Path, solve: bool = False) -> Lesson:
     """With `solve`, every question is also tried against the solver. Raises InputError."""
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(
-                f"{path.name}, line 1: The file is larger than {MAX_FILE_BYTES // 1000} kB, the limit."
-            )
-        content = path.read_bytes()
-        tree = yaml.compose(content, _Loader)
-        lesson = _shaped(yaml.load(content, _Loader))
-        for k, step in enumerate(lesson.steps):
-            _check_step(step, ("steps", k), solve)
-    except OSError as error:
-        raise InputError(f"{path.name} cannot be read: {error.strerror}.") from None
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(
-            f"{path.name}, line {line}: This is not valid YAML: {error.problem}. Text with a colon in it needs quotation marks."
-        ) from None
-    except yaml.reader.ReaderError as error:
-        line = content[: error.position].count(b"\n") + 1
-        raise InputError(f"{path.name}, line {line}: This is not UTF-8 text. Save the file as UTF-8.") from None
-    except _MistakeError as mistake:
-        raise InputError(
-            f"{path.name}, line {_line(tree, mistake.place) if tree else 1}: {mistake.message}"
-        ) from None
-    return lesson
+        return _checked(Document(_content(path)), solve)
+    except YamlError as error:
+        raise InputError(f"{_shown(path)}, line {error.line}: {error.message}") from None
 
 
 def lesson_files(folder: Path) -> list[Path]:
@@ -157,15 +140,23 @@ def _remembered(path: Path, changed: float) -> Lesson | str:
         return str(error)
 
 
+def _entry(path: Path) -> Lesson | str:
+    try:
+        return _remembered(path, path.stat().st_mtime)
+    except OSError as error:
+        return f"{_shown(path)} cannot be read: {error.strerror}."
+
+
 def _entries(folder: Path, own: bool) -> Iterator[tuple[str, Lesson | str]]:
     try:
-        for path in lesson_files(folder):
-            yield (
-                f"own-{path.stem}" if own else path.stem.partition("-")[2],
-                _remembered(path, path.stat().st_mtime),
-            )
+        paths = lesson_files(folder)
     except (InputError, OSError) as error:
         yield "", str(error) if isinstance(error, InputError) else "The folder of lessons cannot be read."
+        return
+    stems = [Path(_shown(path)).stem for path in paths]
+    for k, (path, stem) in enumerate(zip(paths, stems, strict=True)):
+        twin = f"{_shown(path)} has the name of another lesson. Rename it." if stem in stems[k + 1 :] else ""
+        yield f"own-{stem}" if own else stem.partition("-")[2], twin or _entry(path)
 
 
 def library() -> Library:

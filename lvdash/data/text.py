@@ -16,6 +16,8 @@ _MARKS = (
 )  # fmt: skip
 _LEGACY = ["cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "cp949", "gb18030"]
 _SEPARATORS = "\t;,| "
+_SAMPLED_LENGTH = 600
+"""Of a line: enough to show its separator."""
 _COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|//)+ ?")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _TIDY = str.maketrans(
@@ -133,11 +135,13 @@ def read_text(content: bytes, encoding: str = "") -> Sheet:
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "))):
         separator, lines = declared[1], lines[1:]
     else:
-        sample = lines[:40] + lines[40 :: max(1, len(lines) // 40)]
+        sample = [(k, line[:_SAMPLED_LENGTH]) for k, line in lines[:40] + lines[40 :: max(1, len(lines) // 40)]]
         separator = max(_SEPARATORS, key=lambda mark: round(_fitness(_split(sample, mark, strict=False)), 6))
-    if problem := too_large(
-        len(lines), max((line.count(separator) for _, line in lines), default=0) if separator != " " else 1
-    ):
+    # A title has many words too, so between spaces it is the usual line that counts.
+    widths = sorted(len(line.split()) if separator == " " else line.count(separator) for _, line in lines) or [
+        0
+    ]
+    if problem := too_large(len(lines), widths[len(widths) // 2 if separator == " " else -1]):
         raise InputError(problem)
     rows = _split(lines, separator, strict=True)
     return Sheet(

@@ -3,6 +3,7 @@
   const lv = window.lvdash;
   const { state } = lv;
   const PATIENCE = { live: 2500, settled: 7000, patient: 12000 }; // ms until a reply counts as lost
+  const UPLOAD_PATIENCE = 150000; // 5 MB at 0.5 Mbit/s, and the 25 s that a workbook may take
   const actions = [];
   let outdated = false; // something has changed since the last request left
   let flight = null;
@@ -45,7 +46,8 @@
     const view = { ...state.view, ...lv.screen(), frozen: stage === "live" ? lv.frozenRanges() : {} };
     state.sizes = view.sizes;
     const request = { scenario: state.scenario, edits: { ...state.edits }, action, view, stage };
-    const reply = await send(request, PATIENCE[stage] * Math.min(2 ** failures, 8));
+    const patience = PATIENCE[stage] + (action?.value?.content ? UPLOAD_PATIENCE : 0);
+    const reply = await send(request, patience * Math.min(2 ** failures, 8));
     failures = reply ? 0 : failures + 1;
     lv.flag("offline", failures > 1);
     if (!reply) {

@@ -1,13 +1,16 @@
 """Finding the table in a sheet: where its rows start and end, and what its columns are called."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
+from lvdash.data.header import below_settings, count_of, grouped_header, holds_data, plain_header
+from lvdash.data.headings import folded
 from lvdash.data.sheet import MAX_ROWS, Cell, Row, Sheet, too_large
-from lvdash.data.values import kind_of, to_number
-from lvdash.scenario.errors import InputError, quoted
+from lvdash.data.values import kind_of, rough_time, text_of, to_number
+from lvdash.scenario.errors import InputError, quoted, unknown
 
 _SUMMARY = re.compile(
     r"(grand )?(total|sum|mean|average|avg|median|min|max|summe|gesamt|moyenne)s?\b.*", re.IGNORECASE
@@ -30,6 +33,16 @@ class Block:
             names.append(f"{name} ({k + 1})" if name in names else name)
         return names
 
+    @cached_property
+    def folded(self) -> list[str]:
+        return list(map(folded, self.headings))
+
+    def with_rows(self, rows: list[Row]) -> "Block":
+        """Its columns stay of the kinds that the whole table gives them."""
+        part = replace(self, rows=rows)
+        vars(part)["kinds"] = self.kinds
+        return part
+
     def column(self, index: int) -> list[Cell]:
         return [row.at(index) for row in self.rows]
 
@@ -44,19 +57,19 @@ class Block:
         return kinds
 
 
-def text_of(cell: Cell) -> str:
-    return f"{cell:g}" if isinstance(cell, float) else str(cell)
-
-
-def _count(row: Row, *kinds: str) -> int:
-    return sum(kind_of(cell) in kinds for cell in row.cells if cell != "")
-
-
-def _holds_data(row: Row) -> bool:
-    values = _count(row, "number", "date")
-    return not row.comment and (
-        values >= 2 or (values == 1 and (not _count(row, "text") or bool(_count(row, "missing"))))
-    )
+def find_name(wanted: str, names: Sequence[str], kind: str, path: str) -> int:
+    """By its name, in any case; by a part that only one name has; or by its number."""
+    folded = [name.casefold() for name in names]
+    wanted = " ".join(wanted.split())
+    for matches in (
+        [k for k, name in enumerate(names) if name == wanted],
+        [k for k, name in enumerate(folded) if name == wanted.casefold()],
+        [int(wanted) - 1] if wanted.isdecimal() and len(wanted) < 5 and 0 < int(wanted) <= len(names) else [],
+        [k for k, name in enumerate(folded) if len(wanted) > 2 and wanted.casefold() in name],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    raise unknown(kind, wanted, names, path)
 
 
 def _outermost(rows: list[Row], edge: Row, step: int) -> Row:
@@ -66,7 +79,7 @@ def _outermost(rows: list[Row], edge: Row, step: int) -> Row:
         row, filled = rows[k + step], [cell for cell in rows[k + step].cells if cell != ""]
         starts_alike = kind_of(filled[0]) in ("number", "date")
         full = len(filled) == sum(cell != "" for cell in edge.cells)
-        if not (full and (starts_alike or (step > 0 and len(filled) > 2 and _count(row, "number", "date")))):
+        if not (full and (starts_alike or (step > 0 and len(filled) > 2 and count_of(row, "number", "date")))):
             break
         k += step
     return rows[k]
@@ -86,56 +99,39 @@ def _sideways(rows: list[Row]) -> bool:
     )
 
 
-def _header(sheet: Sheet, above: list[Row], body: list[Row]) -> Row | None:
-    """Of the few rows above the data, the one that names most columns distinctly. Units rows name fewer."""
-    used = {k for row in body[:50] for k, cell in enumerate(row.cells) if kind_of(cell) in ("number", "date")}
-    width = max(len(row.cells) for row in body[:50])
-
-    def aligned(row: Row) -> Row:
-        # R leaves out the heading of its row names.
-        numbered = all(str(line.at(0)) == str(k) for k, line in enumerate(body[:5], 1))
-        return (
-            replace(row, cells=["", *row.cells])
-            if sheet.separator and numbered and len(row.cells) == width - 1 >= 2
-            else row
-        )
-
-    def merit(row: Row) -> int:
-        if (sheet.separator == " " or row.comment) and len(row.cells) != width:
-            return 0
-        return len(
-            {
-                text
-                for k in used
-                if (text := text_of(row.at(k))) and not re.fullmatch(r"[(\[].*[)\]]|[-=_:]+", text)
-            }
-        )
-
-    candidates = [aligned(row) for row in above[-3:]]
-    # Among equals: the upper of two plain rows, before the lower of two comments.
-    ranked = [row for row in candidates if not row.comment] + [row for row in candidates[::-1] if row.comment]
-    best = max(ranked, key=merit, default=None)
-    if not best or not merit(best):
-        return None
-    return (
-        best
-        if merit(best) >= min(2, len(used) - 1) or (best.at(0) == "" and len(best.cells) == width)
-        else None
-    )
+def _with_sections(block: Block) -> Block:
+    """Series that follow one another under titles, or under the header again, get a column that tells them apart."""
+    kept = {row.number for row in block.rows}
+    sections: list[tuple[str, list[Row]]] = []
+    title, broken = "", True
+    for row in block.sheet.rows:
+        if row.number in kept:
+            sections += [(title or f"part {len(sections) + 1}", [])] * broken
+            sections[-1][1].append(row)
+            title, broken = "", False
+        else:
+            words = [text_of(cell) for cell in row.cells if cell != ""]
+            title, broken = words[0][:40] if len(words) == 1 else title, True
+    spans = [[rough_time(row.at(0)) for row in rows] for _, rows in sections]
+    if not any(len(later) > 1 and min(earlier) <= later[0] < earlier[-1] for earlier, later in pairwise(spans)):
+        return block
+    width = len(block.headings)
+    rows = [replace(row, cells=[*map(row.at, range(width)), title]) for title, own in sections for row in own]
+    return replace(block, headings=[*block.headings, "section"], rows=rows)
 
 
 def find_block(sheet: Sheet) -> Block:
     if sheet.problem:
         raise InputError(sheet.problem)
     rows = sheet.rows
-    content = [row for row in rows if not row.comment]
-    first = next((a for a, b in pairwise(content) if _holds_data(a) and _count(b, "number", "date")), None)
-    first = first or next((row for row in content if _count(row, "number", "date") >= 2), None)
+    content = below_settings([row for row in rows if not row.comment])
+    first = next((a for a, b in pairwise(content) if holds_data(a) and count_of(b, "number", "date")), None)
+    first = first or next((row for row in content if count_of(row, "number", "date") >= 2), None)
     if not first:
         raise InputError(
             "No table of numbers was found. It needs a column of times, and one of numbers for each species."
         )
-    last = next(row for row in reversed(content) if _holds_data(row) or row is first)
+    last = next(row for row in reversed(content) if holds_data(row) or row is first)
     first, last = _outermost(content, first, -1), _outermost(content, last, +1)
     above, body = (
         [row for row in rows if row.number < first.number],
@@ -165,7 +161,9 @@ def find_block(sheet: Sheet) -> Block:
     ):
         above, body = [first], body[1:]  # a header whose names are numbers
 
-    header = _header(sheet, above, body)
+    above = [row for row in above if row.comment or row.number >= content[0].number]
+    grouped = grouped_header(above)
+    header = grouped or plain_header(sheet, above, body)
     body, skipped = _without_strays(sheet, header, body)
     if len(body) > MAX_ROWS:
         raise InputError(too_large(2 * MAX_ROWS, 1))
@@ -177,7 +175,7 @@ def find_block(sheet: Sheet) -> Block:
     notes += _check_widths(sheet, header, body)
     if not header:
         notes.append("No header was found, so the columns are numbered.")
-    kept = {row.number for row in (*body, *([header] if header else []))}
+    kept = {row.number for row in (*body, *([header] if header else []), *(above[-2:] if grouped else []))}
     left_out = [row for row in rows if row.number not in kept]
     if left_out:
         word = "line" if sheet.separator else "row"
@@ -186,7 +184,7 @@ def find_block(sheet: Sheet) -> Block:
         notes.append(
             f"Left out as titles, comments or totals{sums}: {word}{'s' * (len(left_out) > 1)} {listed}."
         )
-    return Block(sheet, headings, body, notes)
+    return _with_sections(Block(sheet, headings, body, notes))
 
 
 def _without_strays(sheet: Sheet, header: Row | None, body: list[Row]) -> tuple[list[Row], str]:
@@ -200,9 +198,11 @@ def _without_strays(sheet: Sheet, header: Row | None, body: list[Row]) -> tuple[
             and row is not body[0]
         ):
             total = label
-        elif _count(row, "number", "date"):
+        elif count_of(row, "number", "date"):
             kept.append(row)
-        elif _count(row, "text") > 1 and sheet.separator != " " and not (header and row.cells == header.cells):
+        elif (
+            count_of(row, "text") > 1 and sheet.separator != " " and not (header and row.cells == header.cells)
+        ):
             raise InputError(
                 f"{sheet.place(row, 0)} starts {quoted(label)}, which looks like a second table. Keep one table in a file."
             )

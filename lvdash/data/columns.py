@@ -1,14 +1,18 @@
 """Turning one column of a block into numbers or times."""
 
 import math
+import re
 from collections import Counter
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
 from lvdash.data import values
-from lvdash.data.block import Block, text_of
+from lvdash.data.block import Block
+from lvdash.data.headings import DATE
 from lvdash.data.sheet import QuestionError, Row
+from lvdash.data.values import text_of
 from lvdash.models.types import Array
 from lvdash.scenario.errors import InputError, quoted
 
@@ -19,6 +23,12 @@ class ColumnReader:
     def __init__(self, block: Block, decimal: str, dates: str) -> None:
         self.block, self.decimal, self.dates = block, {"point": ".", "comma": ","}.get(decimal, ""), dates
         self.notes: list[str] = []
+
+    def of_rows(self, rows: list[Row]) -> "ColumnReader":
+        """With notes of its own."""
+        part = copy(self)
+        part.block, part.notes = self.block.with_rows(rows), []
+        return part
 
     def about(self, row: Row, index: int) -> str:
         return (
@@ -115,4 +125,23 @@ class ColumnReader:
                 else self.about(row, index)
             )
             raise InputError(f"{what}, but every row needs a time. Correct it, or delete the row.")
-        return times
+        return self._undisguised(index, times) if DATE.search(block.folded[index]) and len(times) else times
+
+    def _undisguised(self, index: int, numbers: Array) -> Array:
+        """Dates that were saved as plain numbers."""
+        name = quoted(self.block.names[index])
+        if values.SERIAL_DAYS[0] <= numbers.min() and numbers.max() <= values.SERIAL_DAYS[1]:
+            years = np.array(list(map(values.year_of_serial, numbers.tolist())))
+            self.notes.append(
+                f"{name} holds a spreadsheet's serial numbers of days, so {numbers[0]:g} is a date in {int(years[0])}. "
+                "Dates are counted in years, so rates are per year. To keep days, rename the column."
+            )
+            return years
+        digits = [re.sub(r"^(\d{4})(\d\d)(\d\d)\.0$", r"\1-\2-\3", str(number)) for number in numbers.tolist()]
+        years = np.array([values.to_year(text, True) for text in digits])
+        if np.isnan(years).any():
+            return numbers
+        self.notes.append(
+            f"{name} is read as dates such as {digits[0]}. They are counted in years, so rates are per year."
+        )
+        return years

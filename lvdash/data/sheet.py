@@ -18,6 +18,11 @@ Cell = str | float | datetime
 class QuestionError(InputError):
     """Something is ambiguous. `path` names the choice that settles it."""
 
+    def __init__(self, message: str, path: str, flag: str = "") -> None:
+        super().__init__(message, path)
+        self.flag = flag or f"--{path}"
+        """How a command is given the answer."""
+
 
 @dataclass(frozen=True)
 class Row:

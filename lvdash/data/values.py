@@ -5,7 +5,7 @@ import re
 from calendar import isleap
 from collections import Counter
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from lvdash.data.sheet import Cell
 
@@ -17,12 +17,12 @@ _NUMBER = re.compile(
     r"(?:(?!\3)([.,])([0-9]+)|\.)?(?:[eE]([-+]?[0-9]{1,3}))? ?%?"
 )
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3} ?%?")
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 _CLOCK = r"(?:[ T]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?(?: ?([ap]m))?(?:z|[-+]00:?00)?)?"
 _YEAR_FIRST = re.compile(r"(\d{4})(?:-(\d\d)|([-/.])(\d{1,2})\3(\d{1,2}))" + _CLOCK, re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)" + _CLOCK, re.IGNORECASE)
 _NAMED = re.compile(
-    rf"(?:(\d{{1,2}})[-. ]+)?({'|'.join(_MONTHS)})[a-z]*\.?[- ]+(?:(\d{{1,2}}),? +)?(\d{{4}}|\d\d)" + _CLOCK,
+    rf"(?:(\d{{1,2}})[-. ]+)?({'|'.join(MONTHS)})[a-z]*\.?[- ]+(?:(\d{{1,2}}),? +)?(\d{{4}}|\d\d)" + _CLOCK,
     re.IGNORECASE,
 )
 
@@ -99,7 +99,7 @@ def _moment(text: str, day_first: bool) -> datetime:
     elif match := _YEAR_LAST.fullmatch(text):
         year, (day, month) = match[4], (int(match[1]), int(match[3]))[:: 1 if day_first else -1]
     elif match := _NAMED.fullmatch(text):
-        year, month, day = match[4], _MONTHS.index(match[2].lower()) + 1, int(match[1] or match[3] or 1)
+        year, month, day = match[4], MONTHS.index(match[2].lower()) + 1, int(match[1] or match[3] or 1)
     else:
         raise ValueError(text)
     *clock, half = match.groups()[-4:]
@@ -118,3 +118,20 @@ def to_year(cell: Cell, day_first: bool) -> float:
     return moment.year + (moment - datetime(moment.year, 1, 1)).total_seconds() / (
         86400 * (365 + isleap(moment.year))
     )
+
+
+def rough_time(cell: Cell) -> float:
+    """A number or a date, as far as it can be told without the rest of its column. Otherwise NaN."""
+    return to_year(cell, True) if is_date(cell) else to_number(cell, ".")
+
+
+SERIAL_DAYS = (10_000, 80_000)
+"""Spreadsheets count days from 1900, so these are 1927 and 2119. Smaller numbers may be years, or days of a study."""
+
+
+def year_of_serial(days: float) -> float:
+    return to_year(datetime(1899, 12, 30) + timedelta(days), True)
+
+
+def text_of(cell: Cell) -> str:
+    return f"{cell:.12g}" if isinstance(cell, float) else str(cell)

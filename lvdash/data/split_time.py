@@ -1,0 +1,119 @@
+"""A time that is split over columns, such as year, month and day."""
+
+import re
+from calendar import isleap
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from lvdash.data.block import Block
+from lvdash.data.columns import ColumnReader
+from lvdash.data.headings import folded
+from lvdash.data.values import MONTHS, text_of
+from lvdash.models.types import Array, Mask
+from lvdash.scenario.errors import InputError, quoted
+
+_UNITS = {
+    "year": r"year|yr|yyyy|jahr|ann[eé]e|a[nñ]o|anno|rok",
+    "month": r"month|mon|mo|monat|mois|mes",
+    "week": r"week|wk|woche",
+    "day": r"day|doy|julian[ _.]?day|day[ _.]of[ _.](year|month)|tag|jour|d[ií]a",
+    "hour": r"hour|hr|stunde|heure|hora",
+    "minute": r"minute|min",
+}
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?(?: ?([ap]m))?", re.IGNORECASE)
+_IN_DAYS = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440}
+_MOST = {"month": 12, "week": 53, "day": 366, "hour": 24, "minute": 60}
+_ORDINARY_YEAR = 2001
+"""Stands for a year that is not given, or is only counted."""
+
+
+def unit_of(block: Block, column: int) -> str:
+    """date, clock, a key of _UNITS, or nothing."""
+    if block.kinds[column] == "date":
+        return "date"
+    if block.rows and _CLOCK.fullmatch(text_of(block.rows[0].at(column))):
+        return "clock"
+    heading = folded(block.headings[column])
+    return next((unit for unit, words in _UNITS.items() if re.fullmatch(f"({words})s?", heading)), "")
+
+
+def parts_of_time(block: Block) -> dict[str, int]:
+    """The columns that could be joined, by their units."""
+    found = {unit_of(block, k): k for k in reversed(range(len(block.headings))) if block.kinds[k] != "missing"}
+    if "date" in found:
+        units = ["date", "clock"] if "clock" in found else ["date", "hour", "minute"]
+    else:
+        units = ["year", "month", *["week"] * ("month" not in found and "day" not in found), "day"]
+        units += ["clock"] if "clock" in found else ["hour", *["minute"] * ("hour" in found)]
+    parts = {unit: found[unit] for unit in units if unit in found}
+    return parts if len(parts) > 1 else {}
+
+
+def chosen_parts(block: Block, columns: Sequence[int]) -> dict[str, int]:
+    """Headings that name no unit are taken in the order year, month, day, hour, minute."""
+    units = [unit_of(block, k) for k in columns]
+    if "" in units:
+        units = ["year", "month", "day", "hour", "minute"][: len(columns)]
+    if len(set(units)) < len(columns):
+        names = " and ".join(quoted(block.names[k]) for k in columns)
+        raise InputError(
+            f"{names} cannot be joined into one time. Choose a year, a month and a day, or one column.", "time"
+        )
+    return dict(zip(units, columns, strict=True))
+
+
+def _refuse_unless(sound: Mask, reader: ColumnReader, column: int, what: str) -> None:
+    for k in np.flatnonzero(~sound)[:1]:
+        raise InputError(
+            f"{reader.about(reader.block.rows[k], column)}, which is no {what}. Correct it, or choose one column for the time."
+        )
+
+
+def _part(reader: ColumnReader, unit: str, column: int) -> Array:
+    texts = [text_of(cell).casefold() for cell in reader.block.column(column)]
+    if unit == "month" and reader.block.kinds[column] == "text":
+        return np.array([MONTHS.index(text[:3]) + 1.0 if text[:3] in MONTHS else np.nan for text in texts])
+    if unit != "clock":
+        return reader.times(column)
+    hours = np.full(len(texts), np.nan)
+    for k, match in enumerate(map(_CLOCK.fullmatch, texts)):
+        if match:
+            hour = int(match[1]) % 12 + 12 * (match[4] == "pm") if match[4] else int(match[1])
+            hours[k] = hour + int(match[2]) / 60 + int(match[3] or 0) / 3600
+    _refuse_unless(hours <= 24, reader, column, "time of day")
+    return hours
+
+
+def _day_of_year(year: int, month: float, day: float) -> float:
+    """From 0. NaN if there is no such day."""
+    try:
+        return (date(year, int(month), int(day)) - date(year, 1, 1)).days + day % 1
+    except ValueError:
+        return np.nan
+
+
+def joined(reader: ColumnReader, parts: dict[str, int]) -> tuple[str, Array]:
+    """(unit, times): in years if a year or a date is among the parts, and otherwise in days."""
+    numbers = {unit: _part(reader, unit, column) for unit, column in parts.items()}
+    largest = next(unit for unit in ("date", *_UNITS, "clock") if unit in parts)
+    for unit in parts.keys() & _MOST.keys() - {largest} | parts.keys() & {"month"}:
+        least = 0 if unit in ("hour", "minute") else 1
+        _refuse_unless((numbers[unit] >= least) & (numbers[unit] <= _MOST[unit]), reader, parts[unit], unit)
+    years = numbers.pop("date" if "date" in parts else "year", None)
+    days = np.zeros(len(reader.block.rows)) + numbers.pop("clock", 0) / 24
+    calendar = [
+        int(year) if 1000 < year < 3000 else _ORDINARY_YEAR for year in (days * 0 if years is None else years)
+    ]
+    if "month" in numbers:
+        dates = zip(calendar, numbers.pop("month"), numbers.pop("day", np.ones(len(days))), strict=True)
+        days += [_day_of_year(*entry) for entry in dates]
+        _refuse_unless(np.isfinite(days), reader, parts.get("day", parts["month"]), "day of that month")
+    for unit, values in numbers.items():
+        days += (values - (unit in ("week", "day") and unit != largest)) * _IN_DAYS[unit]
+    return (
+        ("day", days)
+        if years is None
+        else ("year", years + days / (365 + np.array(list(map(isleap, calendar)))))
+    )

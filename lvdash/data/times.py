@@ -1,0 +1,195 @@
+"""Where a table keeps its times: in one column, split over several, or beside each series."""
+
+import csv
+import re
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from lvdash.data.block import Block, find_name
+from lvdash.data.columns import ColumnReader
+from lvdash.data.headings import COUNTER, TIME
+from lvdash.data.sheet import QuestionError
+from lvdash.data.split_time import chosen_parts, joined, parts_of_time
+from lvdash.data.values import rough_time
+from lvdash.models.types import Array
+from lvdash.scenario.errors import InputError, quoted
+
+ROW_ORDER = "(row order)"
+EACH_ITS_OWN = "(each its own)"
+
+_SAME_SPAN = 0.3
+"""Two columns can be times of one study if their ranges overlap by this share of the two together."""
+_MOSTLY_RISING = 0.8
+"""Points clicked off a figure are not always in order."""
+
+
+def _rough(block: Block, column: int) -> Array:
+    return np.array(list(map(rough_time, block.column(column))))
+
+
+def _are_years(numbers: Array) -> bool:
+    return bool(((numbers >= 1600) & (numbers <= 2200)).all())
+
+
+class Times:
+    """`columns` hold the times. `own` gives each series its column, where they do not share one."""
+
+    def __init__(self, block: Block, choice: str) -> None:
+        self.block, self._folded = block, block.folded
+        self.notes: list[str] = []
+        self._numeric = [k for k, kind in enumerate(block.kinds) if kind == "number"]
+        self._clocks = [
+            k for k, kind in enumerate(block.kinds)
+            if kind == "date" or (kind == "number" and TIME.search(self._folded[k]) and not re.search(r"(per|/) ?\w+\)?$", self._folded[k]))
+        ]  # fmt: skip
+        self.own: dict[int, int] = {}
+        self._parts: dict[str, int] = {}
+        self.columns: list[int] = []
+        if choice.casefold() in (ROW_ORDER, "row") and "row" not in self._folded:
+            return
+        if choice and choice != EACH_ITS_OWN:
+            self._choose(choice)
+        elif self.pairs:
+            self.own, self.columns = self.pairs, sorted(set(self.pairs.values()))
+        else:
+            self._guess()
+
+    @property
+    def choice(self) -> str:
+        """What would ask for this reading."""
+        names = [self.block.names[k] for k in self.columns]
+        return EACH_ITS_OWN if self.own else ",".join(names) or ROW_ORDER
+
+    @property
+    def options(self) -> list[str]:
+        split = ",".join(self.block.names[k] for k in parts_of_time(self.block).values())
+        return [*[EACH_ITS_OWN] * bool(self.pairs), *[split] * bool(split), *self.block.names, ROW_ORDER]
+
+    def _choose(self, choice: str) -> None:
+        block = self.block
+        try:
+            self.columns = [find_name(choice, block.names, "column", "time")]
+        except InputError:
+            if "," not in choice:
+                raise
+            names = next(csv.reader([" ".join(choice[:1000].split())], skipinitialspace=True))
+            self.columns = [find_name(name, block.names, "column", "time") for name in names]
+            self._parts = chosen_parts(block, self.columns)
+        if unused := sorted(set(self.pairs.values()) - set(self.columns)):
+            self.notes.append(
+                f"{quoted(block.names[unused[0]])} looks like another series' own times, but is not used."
+            )
+
+    @cached_property
+    def pairs(self) -> dict[int, int]:
+        """Each series' own column of times, if those alternate with the series, as in a digitised figure."""
+        filled = [
+            k
+            for k, kind in enumerate(self.block.kinds)
+            if kind in ("number", "date")
+            and not (self._counts_rows(k) and self._clocks and k not in self._clocks)
+        ]
+        clocks = self._clocks if len(self._clocks) > 1 else filled[::2] * (len(filled) % 2 == 0)
+        if len(clocks) < 2 or not all(self._alike(clocks[0], other) for other in clocks[1:]):
+            return {}
+        order = filled if filled[0] in clocks else filled[::-1]
+        if (
+            order[0] not in clocks
+            or order[-1] in clocks
+            or any(a in clocks and b in clocks for a, b in pairwise(order))
+        ):
+            return {}
+        pairs, clock = {}, order[0]
+        for k in order:
+            clock = k if k in clocks else clock
+            pairs[k] = clock
+        return {k: clock for k, clock in pairs.items() if k != clock}
+
+    def _alike(self, first: int, other: int) -> bool:
+        """Whether both columns are times of the same study."""
+        a, b = (numbers[np.isfinite(numbers)] for numbers in (_rough(self.block, k) for k in (first, other)))
+        if min(len(a), len(b)) < 3:
+            return False
+        words = [match and match[1] for match in (TIME.search(self._folded[k]) for k in (first, other))]
+        both_x = all(re.search(r"(^|[^a-z])x($|[^a-z])", self._folded[k]) for k in (first, other))
+        rising = all((np.diff(numbers) > 0).mean() >= _MOSTLY_RISING for numbers in (a, b))
+        overlap, whole = min(a.max(), b.max()) - max(a.min(), b.min()), np.ptp(np.append(a, b))
+        if both_x or (words[0] and words[0] == words[1]):
+            return rising or overlap > _SAME_SPAN * whole
+        # A growing population can mimic a time, so without a name it must be the first column's twin.
+        unnamed = not (self.block.headings[first] or self.block.headings[other])
+        both_dates = self.block.kinds[first] == self.block.kinds[other] == "date"
+        return (unnamed or both_dates or all(words)) and rising and overlap > (1 - _SAME_SPAN / 2) * whole
+
+    def _counts_rows(self, index: int) -> bool:
+        if self.block.kinds[index] != "number" or not COUNTER.fullmatch(self._folded[index]):
+            return False
+        numbers = np.sort(_rough(self.block, index))
+        leads = index == min(self._numeric) or len(self._folded[index]) >= 3
+        return bool(leads and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
+
+    def _distinct(self, columns: list[int]) -> int:
+        return len({tuple(row.at(k) for k in columns) for row in self.block.rows})
+
+    def _guess(self) -> None:
+        block, parts = self.block, parts_of_time(self.block)
+        best = max(self._clocks, key=lambda k: (self._distinct([k]), block.kinds[k] == "number"), default=None)
+        if best is None:
+            self.columns = [self._unnamed()]
+        elif parts and self._distinct(list(parts.values())) > self._distinct([best]):
+            self._parts, self.columns = parts, list(parts.values())
+        elif self._distinct(self._clocks) > 1.5 * self._distinct([best]):
+            names = " and ".join(quoted(block.names[k]) for k in self._clocks)
+            raise QuestionError(
+                f"Time seems to be split over {names}. Choose one, or join them into a date.", "time"
+            )
+        else:
+            self.columns = [best]
+
+    def _unnamed(self) -> int:
+        block = self.block
+        varying = [k for k in self._numeric if self._distinct([k]) > 1] or self._numeric
+        for k in varying[:2]:
+            numbers = _rough(block, k)
+            ordered = bool((np.diff(numbers) >= 0).all() or (np.diff(numbers) < 0).all())
+            if self._counts_rows(k) and len(varying) > 2:
+                following = _rough(block, varying[1])
+                steps = np.diff(following)
+                if _are_years(following) or (
+                    len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], 1e-3)
+                ):
+                    continue
+            if _are_years(numbers) or ordered or not any(block.headings):
+                self.notes.append(
+                    f"No column is named like a time, so {quoted(block.names[k])} is taken for it."
+                )
+                return k
+            break
+        raise QuestionError(
+            f"Which column is time? None is named like one. If the rows are evenly spaced, choose “{ROW_ORDER}”.",
+            "time",
+        )
+
+    @cached_property
+    def others(self) -> list[int]:
+        """The columns that neither tell the time nor count the rows. One that merely has a time word may be a species."""
+        block = self.block
+        twins = [
+            k for k in self._clocks
+            if block.kinds[k] == "date" or TIME.fullmatch(re.sub(r" ?(number|no\.?)$", "", self._folded[k]))
+        ]  # fmt: skip
+        taken = {*self.columns, *twins, *self.pairs.values()}
+        return [k for k in range(len(block.kinds)) if k not in taken and not self._counts_rows(k)]
+
+    def read(self, reader: ColumnReader) -> tuple[str, Array]:
+        """(name, times) of the reader's rows, where all series share them."""
+        if self._parts:
+            unit, times = joined(reader, self._parts)
+            names = ", ".join(quoted(self.block.names[k]) for k in self.columns)
+            reader.notes.append(f"{names} were joined into one time, in {unit}s.")
+            return unit, times
+        if not self.columns:
+            return "row", np.arange(len(reader.block.rows), dtype=float)
+        return self.block.names[self.columns[0]], reader.times(self.columns[0])

@@ -20,7 +20,16 @@ from lvdash.scenario.numbers import read_number
 
 DONE, FAILED, REFUSED, STOPPED_EARLY = 0, 1, 2, 3
 _TABLE_FLAGS: dict[str, dict[str, Any]] = {
-    "time": {"metavar": "COLUMN", "help": "the column of times, or `row` for the rows' order"},
+    "time": {
+        "metavar": "COLUMN",
+        "help": "the column of times; YEAR,MONTH,DAY to join several; or `row` for the rows' order",
+    },
+    "where": {
+        "metavar": "COLUMN=VALUE",
+        "action": "append",
+        "help": "the rows to read, such as one treatment; the value * pools all",
+    },
+    "values": {"metavar": "COLUMN", "help": "the column of numbers in a long table"},
     "sheet": {"metavar": "NAME", "help": "a workbook's sheet"},
     "decimal": {"choices": ("point", "comma"), "help": "how to read 1,234 and 1.234"},
     "dates": {"choices": ("dmy", "mdy"), "help": "how to read 01/02/2024"},
@@ -192,7 +201,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(args.run(args))
     except InputError as error:
-        _tell(f"{error} Use --{error.path}." if isinstance(error, QuestionError) else str(error))
+        _tell(f"{error} Use {error.flag}." if isinstance(error, QuestionError) else str(error))
         return REFUSED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -8,7 +8,7 @@ from typing import Any
 from lvdash.data.sheet import QuestionError
 from lvdash.data.table import Reading, Table
 from lvdash.scenario.errors import InputError, quoted
-from lvdash.scenario.schema import Scenario
+from lvdash.scenario.schema import Observations, Scenario
 
 _ROLES = (
     r"prey|host|hare|rabbit|moose|elk|deer|baboon|mice|mouse|vole|sheep|alga|paramecium|aurelia|resource|beute|hase|proie|li[eè]vre|presa",
@@ -16,9 +16,8 @@ _ROLES = (
 )
 
 
-def guess_columns(scenario: Scenario, offered: Sequence[str]) -> tuple[list[str | None], bool]:
-    """A column for each species, or None; and whether that rests on more than their order."""
-    chosen: list[str | None] = [None] * len(scenario.species)
+def _by_name(names: Sequence[str], symbols: Sequence[str], offered: Sequence[str]) -> list[str | None]:
+    chosen: list[str | None] = [None] * len(names)
 
     def assign(fits: Any) -> None:
         for i, taken in enumerate(chosen):
@@ -26,7 +25,7 @@ def guess_columns(scenario: Scenario, offered: Sequence[str]) -> tuple[list[str 
             if not taken and matches:
                 chosen[i] = min(matches, key=len)
 
-    names, symbols = [name.casefold() for name in scenario.species], scenario.declaration.symbols
+    names = [name.casefold() for name in names]
     assign(lambda i, column: column in (names[i], symbols[i].casefold()))
     assign(
         lambda i, column: (
@@ -35,6 +34,25 @@ def guess_columns(scenario: Scenario, offered: Sequence[str]) -> tuple[list[str 
     )
     if len(chosen) == 2 and any(re.search(_ROLES[1], name.casefold()) for name in offered):
         assign(lambda i, column: re.search(_ROLES[i], column) and not re.search(r"rate|ratio", column))
+    return chosen
+
+
+def names_tell(scenario: Scenario, columns: Sequence[str], names: Sequence[str] | None = None) -> bool:
+    """Whether their names, and not only their order, say which species these columns are."""
+    chosen = _by_name(names or scenario.species, scenario.declaration.symbols, columns)
+    return chosen.count(None) < 2 or set(columns) <= set(chosen)
+
+
+def order_note(scenario: Scenario, columns: Sequence[str | None]) -> str:
+    pairs = [
+        f"{quoted(column)} is {name}" for column, name in zip(columns, scenario.species, strict=True) if column
+    ]
+    return f"The names do not tell which column is which, so they were matched by order: {', '.join(pairs[:4])}{', …' * (len(pairs) > 4)}."
+
+
+def guess_columns(scenario: Scenario, offered: Sequence[str]) -> tuple[list[str | None], bool]:
+    """A column for each species, or None; and whether no other column could as well have been taken."""
+    chosen = _by_name(scenario.species, scenario.declaration.symbols, offered)
     spare = [name for name in offered if name not in chosen]
     sure = len(spare) <= chosen.count(None) or all(chosen)
     return [name or (spare.pop(0) if spare else None) for name in chosen], sure
@@ -63,8 +81,9 @@ def columns_for(
     scenario: Scenario, reading: Reading, wanted: Sequence[str] | None
 ) -> tuple[list[str | None], Table]:
     """Each species' column and the table of those, from names in the species' order or else by guessing."""
-    count = len(scenario.species)
+    count, told = len(scenario.species), wanted is not None
     if wanted is None:
+        reading.check_rows()
         chosen, sure = guess_columns(scenario, reading.offered)
         if not sure:
             offered = ", ".join(map(quoted, reading.offered[:12]))
@@ -87,5 +106,15 @@ def columns_for(
         columns = [next(found) if name else None for name in wanted]
     else:
         columns, _ = guess_columns(scenario, table.names)
+    if not (told or names_tell(scenario, table.names)):
+        table.notes.append(
+            f"{order_note(scenario, columns)} To swap them, name the columns in the species' order."
+        )
     signed = [name for name, is_signed in zip(columns, scenario.signed_mask, strict=True) if name and is_signed]
     return columns, table.with_signed(signed)
+
+
+def swapped(data: Observations) -> Observations:
+    """With the first two species' series exchanged."""
+    first, second, *_ = (*data.series, None)
+    return data.model_copy(update={"series": (second, first, *data.series[2:])})

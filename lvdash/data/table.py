@@ -1,30 +1,29 @@
-"""From a file to a clean table: which sheet, which column is time, and whether the table is long or wide."""
+"""From a file to a clean table: which sheet, which rows, and whether the table is long or wide."""
 
-import re
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from lvdash.data.block import Block, find_block, text_of
+from lvdash.data import groups, headings
+from lvdash.data.block import Block, find_block, find_name
 from lvdash.data.columns import ColumnReader
-from lvdash.data.sheet import MAX_COLUMNS, MAX_FILE_BYTES, QuestionError, Sheet
+from lvdash.data.exports import plain_tables
+from lvdash.data.shapes import Table, from_long, from_pairs, from_wide, negative_note
+from lvdash.data.sheet import MAX_COLUMNS, MAX_FILE_BYTES, QuestionError, Row, Sheet
 from lvdash.data.text import read_text
-from lvdash.data.values import is_missing, to_number
+from lvdash.data.times import Times
+from lvdash.data.values import to_number
 from lvdash.data.workbook import is_workbook, read_workbook
-from lvdash.models.types import Array
-from lvdash.scenario.errors import InputError, quoted, unknown
+from lvdash.scenario.errors import InputError, quoted
 
-ROW_ORDER = "(row order)"
-_TIME = re.compile(
-    r"(^|[^a-z])(t|time|timestamp|date|datetime|year|yr|month|week|day|hour|hr|minute|generation|gen|step|"
-    r"jahr|datum|zeit|tag|ann[eé]e|temps|jour|a[nñ]o|anno|fecha|tiempo|rok|год|年)s?($|[^a-z])"
-)
-_COUNTER = re.compile(r"|#|x|n[or]\.?|id|idx|index|obs|row ?(names?|number|num|no)?|unnamed: ?0|\.\.\.1")
-_LABEL = re.compile(r"species|sp|spp|taxon|taxa|variable|name|series|population|animal|organism|art|esp[eè]ce")
-_VALUE = re.compile(r"value|count|abundance|density|number|individuals|n|population")
+__all__ = ["Choices", "Reading", "Table", "choose_block", "open_table", "read_sheets"]
+
+_FEWEST_CONSTANT = 4
+"""A number repeated in this many rows, with no other, is a label."""
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -36,48 +35,13 @@ class Choices:
     decimal: str = ""
     dates: str = ""
     encoding: str = ""
+    values: str = ""
+    where: Sequence[str] = ()
+    """Each is COLUMN=VALUE."""
 
 
-@dataclass(frozen=True)
-class Table:
-    time_name: str
-    times: Array
-    """Ascending; repeats are kept."""
-    names: list[str]
-    values: Array
-    """Shape (len(times), len(names)); NaN where missing."""
-    notes: list[str]
-    negatives: Mapping[str, str] = field(default_factory=dict)
-    """The first negative cell, in words, of each series that has one."""
-
-    @property
-    def negative(self) -> str:
-        return next(iter(self.negatives.values()), "")
-
-    def with_signed(self, names: Collection[str]) -> "Table":
-        """Without complaints about these series, which are no populations."""
-        negatives = {name: cell for name, cell in self.negatives.items() if name not in names}
-        dropped = [_negative_note(cell) for name, cell in self.negatives.items() if name in names]
-        return replace(self, notes=[note for note in self.notes if note not in dropped], negatives=negatives)
-
-
-def _negative_note(cell: str) -> str:
-    return f"{cell}, which no population can be."
-
-
-def find_name(wanted: str, names: Sequence[str], kind: str, path: str) -> int:
-    """By its name, in any case; by a part that only one name has; or by its number."""
-    folded = [name.casefold() for name in names]
-    wanted = " ".join(wanted.split())
-    for matches in (
-        [k for k, name in enumerate(names) if name == wanted],
-        [k for k, name in enumerate(folded) if name == wanted.casefold()],
-        [int(wanted) - 1] if wanted.isdecimal() and len(wanted) < 5 and 0 < int(wanted) <= len(names) else [],
-        [k for k, name in enumerate(folded) if len(wanted) > 2 and wanted.casefold() in name],
-    ):
-        if len(matches) == 1:
-            return matches[0]
-    raise unknown(kind, wanted, names, path)
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(map(quoted, names[:_MOST_LISTED])) + ", …" * (len(names) > _MOST_LISTED)
 
 
 def read_sheets(content: bytes, encoding: str = "") -> list[Sheet]:
@@ -85,7 +49,8 @@ def read_sheets(content: bytes, encoding: str = "") -> list[Sheet]:
         raise InputError(f"The file is larger than {MAX_FILE_BYTES // 10**6} MB, the limit.")
     if not content.strip():
         raise InputError("The file is empty.")
-    return read_workbook(content) if is_workbook(content) else [read_text(content, encoding)]
+    sheets = read_workbook(content) if is_workbook(content) else [read_text(content, encoding)]
+    return [table for sheet in sheets for table in plain_tables(sheet)]
 
 
 def choose_block(sheets: list[Sheet], choice: str, wanted: Sequence[str] = ()) -> Block:
@@ -100,7 +65,7 @@ def choose_block(sheets: list[Sheet], choice: str, wanted: Sequence[str] = ()) -
             first_error = error if sheet.problem or not first_error else first_error
             continue
         folded = [name.casefold() for name in blocks[-1].names]
-        if all(name.casefold() in folded for name in wanted if name) and any(map(_TIME.search, folded)):
+        if all(name.casefold() in folded for name in wanted if name) and any(map(headings.TIME.search, folded)):
             return blocks[-1]
     if not blocks:
         raise first_error or InputError("The workbook has no sheets.")
@@ -108,173 +73,178 @@ def choose_block(sheets: list[Sheet], choice: str, wanted: Sequence[str] = ()) -
 
 
 class Reading:
-    """A block with its time column settled. `offered` are the series that it holds."""
+    """A block with its times and its rows settled. `offered` are the series that it holds."""
 
     def __init__(self, block: Block, choices: Choices) -> None:
-        self.block, self.reader = block, ColumnReader(block, choices.decimal, choices.dates)
-        self.notes = list(block.notes)
-        self._folded = [heading.casefold() for heading in block.headings]
-        self._numeric = [k for k, kind in enumerate(block.kinds) if kind == "number"]
-        self._clocks = [
-            k for k, kind in enumerate(block.kinds)
-            if kind == "date" or (kind == "number" and _TIME.search(self._folded[k]) and not re.search(r"(per|/) ?\w+\)?$", self._folded[k]))
-        ]  # fmt: skip
-        if choices.time.casefold() in (ROW_ORDER, "row") and "row" not in self._folded:
-            self.time = None
-        else:
-            self.time = (
-                find_name(choices.time, block.names, "column", "time") if choices.time else self._guess_time()
-            )
+        self.block, self._choices, self.times = block, choices, Times(block, choices.time)
+        self.notes = [*block.notes, *self.times.notes]
+        self.conditions = groups.read_conditions(block, choices.where)
+        self.rows = groups.chosen_rows(block, self.conditions)
 
-    def _rough(self, index: int) -> Array:
-        return np.array([to_number(cell, ".") for cell in self.block.column(index)])
+    def _stacks(self, rows: Sequence[Row], column: int) -> bool:
+        return not self.times.own and groups.stacks(self.block, rows, column, self.times.columns)
 
-    def _counts_rows(self, index: int) -> bool:
-        if not _COUNTER.fullmatch(self._folded[index]) or (
-            index != min(self._numeric) and len(self._folded[index]) < 3
-        ):
-            return False
-        numbers = np.sort(self._rough(index))
-        return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
-
-    def _guess_time(self) -> int:
+    @cached_property
+    def constant(self) -> list[int]:
+        """Columns of one number, such as a flask's. Zeros are no label, but a species that is absent."""
         block = self.block
-        if self._clocks:
-            distinct = {k: len(set(block.column(k))) for k in self._clocks}
-            best = max(self._clocks, key=lambda k: (distinct[k], block.kinds[k] == "number"))
-            if len({tuple(row.at(k) for k in self._clocks) for row in block.rows}) > 1.5 * distinct[best]:
-                names = " and ".join(quoted(block.names[k]) for k in self._clocks)
-                raise QuestionError(
-                    f"Time seems to be split over {names}. Choose one, or join them into a date.", "time"
-                )
-            return best
-        for k in self._numeric[:2]:
-            numbers = self._rough(k)
-            years = bool(((numbers >= 1600) & (numbers <= 2200)).all())
-            ordered = bool((np.diff(numbers) >= 0).all() or (np.diff(numbers) < 0).all())
-            if self._counts_rows(k) and len(self._numeric) > 2:
-                following = self._rough(self._numeric[1])
-                steps = np.diff(following)
-                if ((following >= 1600) & (following <= 2200)).all() or (
-                    len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], 1e-3)
-                ):
-                    continue
-            if years or ordered or not any(block.headings):
-                self.notes.append(
-                    f"No column is named like a time, so {quoted(block.names[k])} is taken for it."
-                )
-                return k
-            break
-        raise QuestionError(
-            f"Which column is time? None is named like one. If the rows are evenly spaced, choose “{ROW_ORDER}”.",
-            "time",
-        )
+        numeric = [k for k in self.times.others if block.kinds[k] == "number"]
+        same = [k for k in numeric if len(set(block.column(k))) == 1 and to_number(block.rows[0].at(k), ".")]
+        return same if len(block.rows) >= _FEWEST_CONSTANT and len(same) < len(numeric) else []
 
     @cached_property
     def _series(self) -> list[int]:
-        block, time = self.block, self.time
-        # Once time is settled, another column that merely has a time word in its name may be a species.
-        twins = [
+        block = self.block
+        columns = [
             k
-            for k in self._clocks
-            if k == time
-            or block.kinds[k] == "date"
-            or _TIME.fullmatch(re.sub(r" ?(number|no\.?)$", "", self._folded[k]))
+            for k in self.times.others
+            if block.kinds[k] == "number" or (block.kinds[k] == "missing" and block.headings[k])
         ]
-        return [
-            k for k, kind in enumerate(block.kinds)
-            if k != time and k not in twins and ((kind == "number" and not self._counts_rows(k)) or (kind == "missing" and block.headings[k]))
-        ]  # fmt: skip
+        named = [
+            k
+            for k in columns
+            if headings.REPLICATE.fullmatch(block.folded[k])
+            and len(set(block.column(k))) <= len(block.rows) / 2
+        ]
+        labels = {
+            *self.constant,
+            *named,
+            *self.conditions,
+            *(k for k in columns if self._stacks(block.rows, k)),
+        }
+        return [k for k in columns if k not in labels] or columns
 
     @cached_property
-    def _long(self) -> tuple[int, int] | None:
-        """(the column of species' names, the column of their numbers), if the table is long."""
-        block = self.block
-        named = [
-            k for k, name in enumerate(self._folded) if _LABEL.fullmatch(name) and block.kinds[k] == "text"
-        ]
-        named += [k for k in self._series if self._folded[k] == "species"]
-        for label in dict.fromkeys([*named, *(k for k, kind in enumerate(block.kinds) if kind == "text")]):
-            numbers, cells = [k for k in self._series if k != label], block.column(label)
-            groups = Counter(cells)
-            if not 1 < len(groups) <= min(len(cells) / 1.5, MAX_COLUMNS) or not numbers:
+    def species_column(self) -> int | None:
+        """If the table is long."""
+        block, others = self.block, self.times.others
+        texts = [k for k in others if block.kinds[k] == "text"]
+        named = [k for k in texts if headings.SPECIES.fullmatch(block.folded[k])]
+        named += [k for k in others if block.folded[k] == "species"]
+        moments = {tuple(row.at(k) for k in self.times.columns) for row in block.rows}
+        shared = bool(self.times.columns) and len(moments) < 0.8 * len(block.rows)
+        for label in dict.fromkeys([*named, *texts]):
+            numbers, cells = [k for k in self._series if k != label], set(block.column(label))
+            if self.times.own or not numbers or not 1 < len(cells) <= min(len(block.rows) / 1.5, MAX_COLUMNS):
                 continue
-            shared = self.time is not None and len(set(block.column(self.time))) < 0.8 * len(cells)
-            if label in named or (shared and len(numbers) == 1 and "" not in groups):
-                value = (
-                    numbers if len(numbers) == 1 else [k for k in numbers if _VALUE.fullmatch(self._folded[k])]
-                )
-                if len(value) != 1:
-                    raise InputError(
-                        f"The table has a row for each {quoted(block.names[label])}, but several columns of numbers. Keep one, or call it “value”."
-                    )
-                return label, value[0]
+            one_value = len(numbers) == 1 or self._choices.values
+            is_free = (
+                "" not in cells and label not in self.conditions and not groups.is_named_label(block, label)
+            )
+            if label in named or (shared and one_value and is_free):
+                return label
         return None
 
     @property
+    def value_options(self) -> list[str]:
+        """Which columns could hold the numbers of a long table."""
+        return [self.block.names[k] for k in self._series if k != self.species_column]
+
+    def value_column(self) -> int:
+        """Of a long table."""
+        block, options = self.block, self.value_options
+        if self._choices.values:
+            return find_name(self._choices.values, block.names, "column", "values")
+        likely = (
+            options
+            if len(options) == 1
+            else [name for name in options if headings.VALUE.fullmatch(name.casefold())]
+        )
+        if len(likely) != 1:
+            raise QuestionError(
+                f"The table has a row for each species, and several columns of numbers: {_listed(options)}. Which one counts the species?",
+                "values",
+            )
+        return block.names.index(likely[0])
+
+    @cached_property
+    def stacked(self) -> list[int]:
+        """The columns by which one species still has several series in the chosen rows. Treatments come first."""
+        label = self.species_column
+        series: dict[object, list[Row]] = {}
+        for row in self.rows:
+            series.setdefault(None if label is None else row.at(label), []).append(row)
+        candidates = [
+            k
+            for k in self.times.others
+            if k != label and k not in self._series and self.block.kinds[k] != "missing"
+        ]
+        found = [k for k in candidates if any(self._stacks(rows, k) for rows in series.values())]
+        return sorted(
+            found, key=lambda k: (groups.is_replicate(self.block, k), not groups.is_named_label(self.block, k))
+        )
+
+    @property
     def offered(self) -> list[str]:
-        if self._long:
-            return list(dict.fromkeys(text_of(cell) for cell in self.block.column(self._long[0]) if cell != ""))
-        return [self.block.names[k] for k in self._series]
+        if self.species_column is None:
+            return [self.block.names[k] for k in self._series]
+        return [name for name in groups.levels(self.rows, self.species_column) if name]
+
+    def check_rows(self) -> list[str]:
+        """Notes on the choice of rows. Raises the question which treatment is meant."""
+        block, pooled = self.block, any(groups.ALL in kept for kept in self.conditions.values())
+        notes = [
+            f"Only the rows where {quoted(block.names[k])} is {_listed(kept)} were read."
+            for k, kept in self.conditions.items()
+            if groups.ALL not in kept
+        ]
+        for k in self.stacked:
+            name, levels = quoted(block.names[k]), groups.levels(self.rows, k)
+            if groups.is_replicate(block, k):
+                notes.append(f"The {len(levels)} replicates in {name} were pooled.")
+            elif k in self.conditions or (pooled and self._follows_from_conditions(k)):
+                notes.append(f"The series for each {name} were pooled, as chosen.")
+            else:
+                raise QuestionError(
+                    f"The table has a series for each {name}: {_listed(levels)}. Which one is meant?",
+                    "where",
+                    flag=f"--where {shlex.quote(f'{block.names[k]}={levels[0]}')}, or the value * to pool them",
+                )
+        return notes
+
+    def _follows_from_conditions(self, column: int) -> bool:
+        chosen = {tuple(row.at(k) for k in self.conditions) for row in self.rows}
+        return len({tuple(row.at(k) for k in (*self.conditions, column)) for row in self.rows}) == len(chosen)
 
     def table(self, wanted: Sequence[str] | None = None) -> Table:
-        block, reader, offered = self.block, self.reader, self.offered
-        if not offered:
+        block, label = self.block, self.species_column
+        if not self.rows:
+            raise InputError("No row has all the chosen values. Choose others.", "where")
+        if not self.offered:
             raise InputError("Besides the time there is no column of numbers.")
-        choosable = offered if self._long else block.names
+        notes = [*self.notes, *self.check_rows()]
+        if wanted is None and label is None and self._choices.values:
+            wanted = [self._choices.values]
+        choosable = block.names if label is None else self.offered
         names = (
-            offered
+            self.offered
             if wanted is None
             else [choosable[find_name(name, choosable, "column", "columns")] for name in wanted]
         )
-        times = np.arange(len(block.rows), dtype=float) if self.time is None else reader.times(self.time)
-        used = list(self._long) if self._long else [block.names.index(name) for name in names]
-        values = np.column_stack([reader.numbers(k) for k in used[bool(self._long) :]])
-        negatives: dict[str, str] = {}
-        for i, k in np.argwhere(values < 0).tolist():
-            name = text_of(block.rows[i].at(used[0])) if self._long else names[k]
-            if name in names and name not in negatives:
-                negatives[name] = reader.about(block.rows[i], used[k + bool(self._long)])
-        notes = [*self.notes, *reader.notes, *map(_negative_note, list(negatives.values())[:1])]
-        if self._long:
-            times, values = self._widened(times, values[:, 0], names)
-            notes.append(
-                f"The table is long: {quoted(block.names[used[0]])} names the species and {quoted(block.names[used[1]])} counts them."
-            )
-        elif (np.diff(times) < 0).any():
-            notes.append("The rows were put in order of time.")
-        unused = [
-            name
-            for k, name in enumerate(block.names)
-            if k not in (*used, self.time) and block.kinds[k] != "missing"
-        ]
-        if unused and (wanted is None or self._long):
-            notes.append(f"Columns left out: {', '.join(map(quoted, unused[:8]))}{', …' * (len(unused) > 8)}.")
-        if repeats := len(times) - len(np.unique(times)):
+        used = [block.names.index(name) for name in names] if label is None else [self.value_column()]
+        reader = ColumnReader(block, self._choices.decimal, self._choices.dates).of_rows(self.rows)
+        if label is not None:
+            table = from_long(reader, self.times, label, used[0], names)
+        else:
+            table = (from_pairs if self.times.own else from_wide)(reader, self.times, used)
+        notes += [*table.notes, *map(negative_note, list(table.negatives.values())[:1])]
+        accounted = {*used, label, *self.times.columns, *self.conditions, *self.stacked, *self.constant}
+        if (
+            unused := [
+                name for k, name in enumerate(block.names) if k not in accounted and block.kinds[k] != "missing"
+            ]
+        ) and (wanted is None or label is not None):
+            notes.append(f"Columns left out: {_listed(unused)}.")
+        if labels := [block.names[k] for k in self.constant if k not in used]:
+            notes.append(f"Left out as labels, with the same number in every row: {_listed(labels)}.")
+        if repeats := len(table.times) - len(np.unique(table.times)):
             notes.append(f"Rows that repeat an earlier time: {repeats}. All are kept.")
-        if gaps := int(np.isnan(values).sum()):
+        if (gaps := int(np.isnan(table.values).sum())) and not self.times.own:
             notes.append(f"Missing values: {gaps}.")
-        order = np.argsort(times, kind="stable")
-        time_name = "row" if self.time is None else block.names[self.time]
-        return Table(time_name, times[order], list(names), values[order], list(dict.fromkeys(notes)), negatives)
-
-    def _widened(self, times: Array, numbers: Array, names: Sequence[str]) -> tuple[Array, Array]:
-        """A second count of one species at one time gets a second row."""
-        assert self._long
-        rows: dict[tuple[float, int], list[float]] = {}
-        seen: Counter[tuple[float, str]] = Counter()
-        for row, time, number in zip(self.block.rows, times.tolist(), numbers.tolist(), strict=True):
-            label = text_of(row.at(self._long[0]))
-            if is_missing(label):
-                raise InputError(
-                    f"{self.block.sheet.place(row, self._long[0])} names no species. Fill it in, or delete the row."
-                )
-            if label in names:
-                cells = rows.setdefault((time, seen[time, label]), [np.nan] * len(names))
-                for k, name in enumerate(names):
-                    cells[k] = number if name == label else cells[k]
-                seen[time, label] += 1
-        return np.array([time for time, _ in rows]), np.array(list(rows.values()))
+        order = np.argsort(table.times, kind="stable")
+        return replace(
+            table, times=table.times[order], values=table.values[order], notes=list(dict.fromkeys(notes))
+        )
 
 
 def open_table(content: bytes, choices: Choices, wanted: Sequence[str] = ()) -> Reading:

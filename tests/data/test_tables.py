@@ -134,7 +134,12 @@ def test_a_workbooks_dates_and_cell_names():
         ('t,n\n1,"1,234"\n2,900', "1234 or 1.234", {"decimal": "point"}, (1, 1234)),
         ("date,n\n01/02/2001,5\n03/04/2001,6", "day or the month", {"dates": "mdy"}, (2001 + 1 / 365, 5)),
         ("hare,lynx\n5,1\n9,2\n3,4", "Which column is time", {"time": "row"}, (0, 5)),
-        ("year,month,n\n2001,1,5\n2001,2,6\n2002,1,7\n2002,2,8", "split over", {"time": "year"}, (2001, 5)),
+        (
+            "year,generation,n\n2001,1,5\n2001,2,6\n2002,1,7\n2002,2,8",
+            "split over",
+            {"time": "year"},
+            (2001, 5),
+        ),
     ],
 )
 def test_what_is_ambiguous_is_asked(content, words, choice, first):

@@ -8,9 +8,11 @@ from typing import Annotated, Any
 from markupsafe import Markup
 from pydantic import BaseModel, Field
 
-from lvdash.data.matching import columns_for, guess_columns, observations
+from lvdash.data import groups
+from lvdash.data.matching import columns_for, guess_columns, names_tell, observations, order_note
 from lvdash.data.sheet import QuestionError
-from lvdash.data.table import ROW_ORDER, Choices, Reading, choose_block, read_sheets
+from lvdash.data.table import Choices, Reading, choose_block, read_sheets
+from lvdash.data.times import ROW_ORDER
 from lvdash.prose.fits import preview
 from lvdash.prose.markup import join, paragraphs, species_class, tag
 from lvdash.scenario.errors import InputError, quoted
@@ -22,6 +24,8 @@ from lvdash.ui.state import Page
 from lvdash.ui.views.data.observed import with_observations
 
 _MOST_PICKERS = 12
+_MOST_LEVELS = 200
+_WHERE = "where:"
 _QUESTIONS = {
     "decimal": ("Decimal mark", {"point": "point: 1,234.5", "comma": "comma: 1.234,5"}),
     "dates": ("Dates", {"dmy": "day first", "mdy": "month first"}),
@@ -32,8 +36,8 @@ class Upload(BaseModel):
     name: Annotated[str, Field(max_length=300)]
     content: str
     """In base64."""
-    choices: Annotated[dict[str, str], Field(max_length=20)] = {}
-    """By the pickers' names: sheet, time, decimal, dates, and column0, column1, ..."""
+    choices: Annotated[dict[str, str], Field(max_length=40)] = {}
+    """By the pickers' names: sheet, time, values, decimal, dates, column0, column1, ..., and where:COLUMN."""
 
 
 @dataclass
@@ -54,10 +58,28 @@ def _picker(name: str, caption: str, options: dict[str, str], chosen: str, colou
     )
 
 
+def _row_pickers(reading: Reading, said: dict[str, str]) -> list[Markup]:
+    """One for each column that has been chosen by, or still stacks several series."""
+    block, pickers = reading.block, []
+    for k in list(dict.fromkeys([*reading.conditions, *reading.stacked]))[:_MOST_PICKERS]:
+        key = _WHERE + block.names[k]
+        options = {level: level for level in groups.levels(block.rows, k)[:_MOST_LEVELS] if level}
+        usual = groups.ALL if groups.is_replicate(block, k) else ""
+        pickers.append(
+            _picker(key, block.names[k], options | {groups.ALL: "(all, pooled)"}, said.get(key, usual))
+        )
+    return pickers
+
+
 def _read(scenario: Scenario, upload: Upload, found: _Preview) -> None:
     """Fills in `found` as far as the file and the choices allow."""
     said = upload.choices
-    choices = Choices(**{name: said.get(name, "") for name in ("sheet", "time", "decimal", "dates")})
+    where = [
+        f"{key.removeprefix(_WHERE)}={value}" for key, value in said.items() if key.startswith(_WHERE) and value
+    ]
+    choices = Choices(
+        where=where, **{name: said.get(name, "") for name in ("sheet", "time", "decimal", "dates", "values")}
+    )
     try:
         sheets = read_sheets(base64.b64decode(upload.content))
     except binascii.Error:
@@ -70,21 +92,34 @@ def _read(scenario: Scenario, upload: Upload, found: _Preview) -> None:
     times = {name: name for name in (*block.names, ROW_ORDER)}
     found.pickers.append(_picker("time", "Time", times, choices.time))
     reading = Reading(block, choices)
-    found.pickers[-1] = _picker(
-        "time", "Time", times, ROW_ORDER if reading.time is None else block.names[reading.time]
-    )
+    options = {
+        option: option if option in times else option.replace(",", " + ") for option in reading.times.options
+    }
+    found.pickers[-1] = _picker("time", "Time", options, reading.times.choice)
+    found.pickers += _row_pickers(reading, said)
+    if reading.species_column is not None and len(reading.value_options) > 1:
+        numbers = {name: name for name in reading.value_options}
+        found.pickers.append(_picker("values", "Numbers", numbers, ""))
+        found.pickers[-1] = _picker("values", "Numbers", numbers, block.names[reading.value_column()])
 
     guessed, sure = guess_columns(scenario, reading.offered)
     wanted = [said.get(f"column{i}", guess or "") for i, guess in enumerate(guessed)]
     columns = {"": "(not observed)"} | {name: name for name in reading.offered}
+    if reading.species_column is None:
+        columns |= {block.names[k]: block.names[k] for k in reading.constant}
     found.pickers += [
         _picker(f"column{i}", name, columns, wanted[i], species_class(i))
         for i, name in enumerate(scenario.species[:_MOST_PICKERS])
     ]
     chosen, table = columns_for(scenario, reading, wanted)
-    found.body = preview(table) + paragraphs(
-        ["The names do not tell which columns you want: check the choices."] * (not sure), "warning"
+    by_order = not names_tell(scenario, table.names) and not any(key.startswith("column") for key in said)
+    doubts = ["The names do not tell which columns you want: check the choices."] * (not sure)
+    doubts = (
+        doubts
+        or [f"{order_note(scenario, chosen)} If that is wrong, change it above, or press Swap afterwards."]
+        * by_order
     )
+    found.body = paragraphs(doubts, "warning") + preview(table)
     found.data = observations(table, chosen, upload.name)
     read_scenario(scenario.to_dict() | {"data": found.data})
 

@@ -1,0 +1,105 @@
+"""Treatments and replicates: series that are stacked in one table, with a column that tells them apart."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from lvdash.data.block import Block, find_name
+from lvdash.data.headings import REPLICATE, TREATMENT
+from lvdash.data.sheet import Cell, Row
+from lvdash.data.values import is_missing, rough_time, text_of, to_number
+from lvdash.scenario.errors import InputError, quoted, unknown
+
+ALL = "*"
+
+_FEWEST_ROWS = 2.5
+"""Of a level, on average. A column with more levels than that allows holds remarks or measurements."""
+_SHARED_TIMES = 0.2
+"""Levels run side by side if at least this share of the times has several of them."""
+_SAME_LEVELS = 0.7
+"""Numbers are labels, and no counts, if this share of the times has the very same ones."""
+
+
+def levels(rows: Sequence[Row], column: int) -> list[str]:
+    return list(dict.fromkeys(text_of(row.at(column)) for row in rows))
+
+
+def is_named_label(block: Block, column: int) -> bool:
+    return bool(REPLICATE.fullmatch(block.folded[column]) or TREATMENT.search(block.folded[column]))
+
+
+def is_replicate(block: Block, column: int) -> bool:
+    """Flasks 1 and 2, or A and B, are replicates. Flasks called low and high are not."""
+    numbered = all(len(level) < 2 or re.search("[0-9]", level) for level in levels(block.rows, column))
+    return bool(REPLICATE.fullmatch(block.folded[column])) and numbered
+
+
+def stacks(block: Block, rows: Sequence[Row], column: int, time: Sequence[int]) -> bool:
+    """Whether the column's levels are separate series over the same stretch of time."""
+    cells = [row.at(column) for row in rows]
+    count, named = len(set(cells)), is_named_label(block, column)
+    if (
+        not 1 < count <= len(rows) / (1.5 if named else _FEWEST_ROWS)
+        or sum(map(is_missing, cells)) > len(rows) / 2
+    ):
+        return False
+    if not time:
+        return named and sum(a != b for a, b in pairwise(cells)) == count - 1
+    moments = [tuple(row.at(k) for k in time) for row in rows]
+    at_once: dict[tuple[Cell, ...], set[Cell]] = defaultdict(set)
+    for moment, cell in zip(moments, cells, strict=True):
+        at_once[moment].add(cell)
+    shared = [frozenset(found) for found in at_once.values() if len(found) > 1]
+    if len(shared) >= max(2, _SHARED_TIMES * len(at_once)):
+        same = Counter(shared).most_common(1)[0][1] >= _SAME_LEVELS * len(shared)
+        return block.kinds[column] != "number" or same or bool(REPLICATE.fullmatch(block.folded[column]))
+    # Each may have been sampled on days of its own.
+    in_one_piece = sum(a != b for a, b in pairwise(cells)) == count - 1
+    return (in_one_piece or (named and block.kinds[column] == "text")) and _overlap(moments, cells)
+
+
+def _overlap(moments: Sequence[tuple[Cell, ...]], cells: Sequence[Cell]) -> bool:
+    spans: dict[Cell, list[float]] = defaultdict(list)
+    for moment, cell in zip(moments, cells, strict=True):
+        spans[cell].append(rough_time(moment[0]))
+    ends = sorted((min(times), max(times)) for times in spans.values())
+    return any(later[0] < (earlier[0] + earlier[1]) / 2 for earlier, later in pairwise(ends))
+
+
+def read_conditions(block: Block, where: Sequence[str]) -> dict[int, list[str]]:
+    """The wanted levels by column, from texts such as Treatment=alone."""
+    wanted: dict[int, list[str]] = defaultdict(list)
+    for condition in where:
+        # A heading may have an equals sign of its own.
+        name = max(
+            (name for name in block.names if condition.startswith(f"{name}=")),
+            key=len,
+            default=condition.partition("=")[0],
+        )
+        if name == condition:
+            raise InputError(f"{quoted(condition)} chooses no rows. Write COLUMN=VALUE.", "where")
+        column, value = find_name(name, block.names, "column", "where"), condition[len(name) + 1 :].strip()
+        wanted[column] += (
+            [ALL] if value == ALL else _matching(value, levels(block.rows, column), block.names[column])
+        )
+    return dict(wanted)
+
+
+def _matching(value: str, known: list[str], name: str) -> list[str]:
+    loosely = [
+        level
+        for level in known
+        if level.casefold() == value.casefold() or to_number(level, ".") == to_number(value, ".")
+    ]
+    if not loosely:
+        raise unknown(f"{quoted(name)} called", value, known[:1000], "where")
+    return [value] if value in known else loosely
+
+
+def chosen_rows(block: Block, wanted: dict[int, list[str]]) -> list[Row]:
+    return [
+        row
+        for row in block.rows
+        if all(ALL in kept or text_of(row.at(k)) in kept for k, kept in wanted.items())
+    ]

@@ -1,0 +1,110 @@
+"""A clean table from each shape that a file can have: wide, long, or with times beside each series."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from lvdash.data import headings
+from lvdash.data.columns import ColumnReader
+from lvdash.data.times import Times
+from lvdash.data.values import is_missing, text_of
+from lvdash.models.types import Array
+from lvdash.scenario.errors import InputError, quoted
+
+
+@dataclass(frozen=True)
+class Table:
+    time_name: str
+    times: Array
+    """Ascending; repeats are kept."""
+    names: list[str]
+    values: Array
+    """Shape (len(times), len(names)); NaN where missing."""
+    notes: list[str]
+    negatives: Mapping[str, str] = field(default_factory=dict)
+    """The first negative cell, in words, of each series that has one."""
+
+    @property
+    def negative(self) -> str:
+        return next(iter(self.negatives.values()), "")
+
+    def with_signed(self, names: Collection[str]) -> "Table":
+        """Without complaints about these series, which are no populations."""
+        negatives = {name: cell for name, cell in self.negatives.items() if name not in names}
+        dropped = [negative_note(cell) for name, cell in self.negatives.items() if name in names]
+        return replace(self, notes=[note for note in self.notes if note not in dropped], negatives=negatives)
+
+
+def negative_note(cell: str) -> str:
+    return f"{cell}, which no population can be."
+
+
+def from_wide(reader: ColumnReader, clocks: Times, columns: list[int]) -> Table:
+    names = [reader.block.names[k] for k in columns]
+    time_name, times = clocks.read(reader)
+    values = np.column_stack([reader.numbers(k) for k in columns])
+    negatives: dict[str, str] = {}
+    for i, k in np.argwhere(values < 0).tolist():
+        if names[k] not in negatives:
+            negatives[names[k]] = reader.about(reader.block.rows[i], columns[k])
+    unsorted = (np.diff(times) < 0).any()
+    return Table(
+        time_name,
+        times,
+        names,
+        values,
+        reader.notes + ["The rows were put in order of time."] * bool(unsorted),
+        negatives,
+    )
+
+
+def from_long(reader: ColumnReader, clocks: Times, label: int, column: int, names: list[str]) -> Table:
+    block = reader.block
+    (time_name, times), numbers = clocks.read(reader), reader.numbers(column)
+    counts: list[tuple[float, str, float]] = []
+    negatives: dict[str, str] = {}
+    for row, time, number in zip(reader.block.rows, times.tolist(), numbers.tolist(), strict=True):
+        if is_missing(name := text_of(row.at(label))):
+            raise InputError(
+                f"{block.sheet.place(row, label)} names no species. Fill it in, or delete the row."
+            )
+        counts.append((time, name, number))
+        if number < 0 and name in names and name not in negatives:
+            negatives[name] = reader.about(row, column)
+    note = f"The table is long: {quoted(block.names[label])} names the species and {quoted(block.names[column])} counts them."
+    times, values = _widened(counts, names)
+    return Table(time_name, times, names, values, [*reader.notes, note], negatives)
+
+
+def from_pairs(whole: ColumnReader, clocks: Times, columns: list[int]) -> Table:
+    block, notes = whole.block, []
+    negatives: dict[str, str] = {}
+    counts: list[tuple[float, str, float]] = []
+    for k in dict.fromkeys(columns):
+        name, clock = block.names[k], clocks.own.get(k, clocks.columns[0])
+        rows = [row for row in block.rows if not is_missing(row.at(k))]
+        reader = whole.of_rows(rows)
+        times, numbers = reader.times(clock), reader.numbers(k)
+        counts += [(time, name, number) for time, number in zip(times.tolist(), numbers.tolist(), strict=True)]
+        if (numbers < 0).any():
+            negatives[name] = reader.about(rows[np.argmax(numbers < 0)], k)
+        notes += [*reader.notes, f"{quoted(name)} has its own times, in {quoted(block.names[clock])}."]
+    word = headings.TIME.search(block.folded[clocks.columns[0]])
+    names = [block.names[k] for k in columns]
+    times, values = _widened(counts, names)
+    return Table(word[1] if word else "time", times, names, values, notes, negatives)
+
+
+def _widened(counts: Iterable[tuple[float, str, float]], names: Sequence[str]) -> tuple[Array, Array]:
+    """From (time, name, number). A second count of one species at one time gets a second row."""
+    rows: dict[tuple[float, int], list[float]] = {}
+    seen: Counter[tuple[float, str]] = Counter()
+    for time, label, number in counts:
+        if label in names:
+            cells = rows.setdefault((time, seen[time, label]), [np.nan] * len(names))
+            for k, name in enumerate(names):
+                cells[k] = number if name == label else cells[k]
+            seen[time, label] += 1
+    return np.array([time for time, _ in rows]), np.array(list(rows.values())).reshape(-1, len(names))

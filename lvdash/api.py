@@ -64,17 +64,22 @@ def sweep(scenario: Source, parameter: str, low: float, high: float) -> dict[str
     return sweep(loaded, find_parameter(loaded, parameter), low, high).to_dict()
 
 
-def _opened(file: FilePath, choices: Mapping[str, str], wanted: Sequence[str]) -> "Reading":
+def _opened(file: FilePath, choices: Mapping[str, Any], wanted: Sequence[str]) -> "Reading":
     from lvdash.data.sheet import MAX_FILE_BYTES
     from lvdash.data.table import Choices, open_table
 
-    return open_table(read_file(file, MAX_FILE_BYTES), Choices(**choices), wanted)
+    where = choices.get("where") or ()
+    if isinstance(where, Mapping):
+        where = [f"{column}={value}" for column, value in where.items()]
+    said = Choices(**{**choices, "where": [where] if isinstance(where, str) else where})
+    return open_table(read_file(file, MAX_FILE_BYTES), said, wanted)
 
 
-def read_table(file: FilePath, columns: Sequence[str] | None = None, **choices: str) -> "Table":
+def read_table(file: FilePath, columns: Sequence[str] | None = None, **choices: Any) -> "Table":
     """The table as understood: `time_name`, `times`, `names`, `values` (NaN if missing) and `notes`.
 
-    `choices` are `time`, `sheet`, `decimal` (point or comma), `dates` (dmy or mdy) and `encoding`.
+    `choices` are `time`, `sheet`, `values`, `decimal` (point or comma), `dates` (dmy or mdy), `encoding`, and
+    `where`, as in `{"Treatment": "alone"}`.
     """
     return _opened(file, choices, columns or ()).table(columns)
 
@@ -85,10 +90,10 @@ def fit(
     columns: Sequence[str] | None = None,
     loss: Literal["squares", "log"] = "squares",
     fixed: Sequence[str] = (),
-    **choices: str,
+    **choices: Any,
 ) -> dict[str, Any]:
     """What `lvdash fit` prints. `columns` follow the species; an empty name leaves one unobserved."""
-    from lvdash.analysis.fit.result import fit
+    from lvdash.analysis.fit.order import fit_in_doubt
     from lvdash.data.matching import columns_for, observations
 
     if loss not in ("squares", "log"):
@@ -96,5 +101,5 @@ def fit(
     loaded, reading = load(scenario), _opened(file, choices, columns or ())
     chosen, table = columns_for(loaded, reading, columns)
     observed = read_scenario(loaded.to_dict() | {"data": observations(table, chosen, "")})
-    result = fit(observed.with_import_notes(loaded.import_notes), loss, fixed)
+    result = fit_in_doubt(observed.with_import_notes(loaded.import_notes), loss, fixed)
     return result.to_dict() | {"columns": chosen, "notes": table.notes}

@@ -7,6 +7,7 @@ import numpy as np
 from markupsafe import Markup
 
 from lvdash.analysis.fit.misfit import Target
+from lvdash.analysis.fit.order import BetterSwapped
 from lvdash.analysis.fit.result import Fit
 from lvdash.data.table import Table
 from lvdash.models.types import Array
@@ -65,6 +66,7 @@ def fit_report(result: Fit) -> Markup:
         class_="primary",
         data_action=json.dumps({"name": "apply_fit", "value": values}),
     )
+    swap = tag("button", "Swap the two series", class_="link", data_action=json.dumps({"name": "swap_series"}))
     verdict = tag(
         "p",
         tag("b", f"A {result.quality} fit"),
@@ -74,7 +76,7 @@ def fit_report(result: Fit) -> Markup:
         [
             verdict,
             paragraphs(texts(result.caveats), "warning"),
-            apply,
+            tag("div", apply, swap if isinstance(result, BetterSwapped) else "", class_="actions"),
             table("Estimates", ("Value", "Estimate", "95% interval"), rows),
         ]
     )

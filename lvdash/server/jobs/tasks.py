@@ -5,7 +5,7 @@ from typing import Any
 from lvdash.analysis.bifurcations.parameters import find_parameter
 from lvdash.analysis.bifurcations.regimes import regime_map
 from lvdash.analysis.bifurcations.sweep import Progress, sweep
-from lvdash.analysis.fit.result import fit
+from lvdash.analysis.fit.order import fit_in_doubt
 from lvdash.analysis.overview import ANALYSIS_WORK, analyze
 from lvdash.export import analyses as tables
 from lvdash.figures import diagrams
@@ -53,7 +53,7 @@ def _regimes(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]
 
 
 def _fit(job: Job, scenario: Scenario, progress: Progress) -> dict[str, Any]:
-    result = fit(scenario, job.loss, job.fixed, progress)
+    result = fit_in_doubt(scenario, job.loss, job.fixed, progress)
     name = "; ".join(scenario.equations) or scenario.declaration.name
     return {
         "figures": {

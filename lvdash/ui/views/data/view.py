@@ -12,6 +12,7 @@ from markupsafe import Markup
 from lvdash.analysis.fit.misfit import Target, misfit
 from lvdash.analysis.fit.unknowns import fittable
 from lvdash.data.built_in import DATASETS, built_in_key, built_in_observations, columns_of
+from lvdash.data.matching import swapped
 from lvdash.figures.observations import residual_figure, share_figure
 from lvdash.figures.scene import Scene
 from lvdash.figures.view import SIDE_A
@@ -61,6 +62,16 @@ def choose_dataset(page: Page, value: str) -> Page:
 @action("controls")
 def remove_data(page: Page, value: None) -> Page:
     return changed(page, data=None).with_view(zoom={}, fit=None, share=False)
+
+
+@action("controls")
+def swap_series(page: Page, value: None) -> Page:
+    """Names that came from the columns go with them."""
+    data = page.scenario.data
+    if not data or len(page.scenario.species) != 2:
+        raise InputError("There are no two series to swap.")
+    plain = changed(page, species=None) if not all(data.series[:2]) or len(data.series) < 2 else page
+    return with_observations(plain, swapped(data).model_dump(mode="json"))
 
 
 def _checksum(page: Page) -> int:
@@ -174,6 +185,11 @@ def controls(page: Page, scene: Scene) -> list[Component]:
                 ),
                 button("Upload…", **command("chooseUpload")),
                 button("Paste…", **command("pasteUpload")),
+                *(
+                    [button("Swap", **triggers(swap_series))]
+                    if data and not source and len(scene.names) == 2
+                    else []
+                ),
                 *([button("Remove", **triggers(remove_data))] if data or source else []),
             ],
             className="actions",

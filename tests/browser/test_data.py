@@ -53,3 +53,36 @@ def test_built_in_data_travel_in_a_link_and_models_compare_by_aic(page):
     page.choose("model", "Logistic prey").press("Fit").finish_job()
     assert "Lotka–Volterra 6 125.3" in page.text("#side-text")
     assert "Logistic prey 7" in page.text("#side-text")
+
+
+def test_a_treatment_is_picked_from_an_upload_and_fitted(page, tmp_path):
+    lines = ["Food,Day,Vulpes,Lepus"]
+    for food, alpha in (("low", 0.3), ("high", 0.6)):
+        values = runge_kutta(classic_rates(alpha, 0.03, 0.9, 0.02), [30, 8], np.arange(16.0))
+        lines += [f"{food},{day},{y:.5f},{x:.5f}" for day, (x, y) in enumerate(values)]
+    (path := tmp_path / "counts.csv").write_text("\n".join(lines))
+    assert "Which one is meant?" in page.open("?view.tab=data").press("Upload").upload(path).text("#preview")
+    page.find('[data-choice="where:Food"] [value="high"]').click()
+    assert "matched by order" in page.settle(0.2).text("#preview")
+    assert "other order fits far better" in page.press("Use these data").press("Fit").finish_job().text(
+        "#job-text"
+    )
+    page.press("Swap the two series").press("Fit").finish_job()
+    scenario = page.press("Move the sliders").scenario
+    assert (scenario["species"], scenario["parameters"]) == (
+        ["Lepus", "Vulpes"],
+        pytest.approx(TRUTH, rel=1e-3),
+    )
+
+
+def test_an_upload_that_is_slow_to_read_is_sent_once(page, tmp_path):
+    page.open("?view.tab=data").js(
+        """const post = lvdash.post; window.uploads = 0;
+        lvdash.post = async (route, body, signal) => {
+          if (body.action?.name === 'preview_upload' && !window.uploads++) await new Promise(go => setTimeout(go, 7500));
+          return post(route, body, signal);
+        }"""
+    )
+    (path := tmp_path / "counts.csv").write_text("t,prey\n1,2\n2,3")
+    assert "2 rows" in page.press("Upload").upload(path).text("#preview")
+    assert page.js("return window.uploads") == 1

@@ -19,7 +19,12 @@ def _plot(sheet: Sheet, at: int, count: int) -> Sheet:
     points = takewhile(lambda row: len(row.cells) >= len(_PEN), rows[at + 1 :])
     titles = [rows[k - 1].at(0) for k in range(1, at) if rows[k].at(0) == "x min"]
     name = str(titles[-1]).strip('"') if titles else f"plot {count}"
-    return replace(sheet, name=name, rows=[pens, *map(without_styles, [rows[at], *points])], problem="")
+    kept = [
+        row
+        for row in (pens, *map(without_styles, [rows[at], *points]))
+        if any(cell != "" for cell in row.cells)
+    ]
+    return replace(sheet, name=name, rows=kept)
 
 
 def _stacked_runs(sheet: Sheet, runs: int, at: int) -> Sheet:

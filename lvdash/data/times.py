@@ -17,7 +17,7 @@ from lvdash.models.types import Array
 from lvdash.scenario.errors import InputError, quoted
 
 ROW_ORDER = "(row order)"
-EACH_ITS_OWN = "(each its own)"
+EACH_ITS_OWN = "(own times)"
 
 _SAME_SPAN = 0.3
 """Two columns can be times of one study if their ranges overlap by this share of the two together."""

@@ -66,7 +66,12 @@ def fit_report(result: Fit) -> Markup:
         class_="primary",
         data_action=json.dumps({"name": "apply_fit", "value": values}),
     )
-    swap = tag("button", "Swap the two series", class_="link", data_action=json.dumps({"name": "swap_series"}))
+    warnings, swap = texts(result.caveats), Markup()
+    if isinstance(result, BetterSwapped):
+        button = tag(
+            "button", "Swap the two series", class_="primary", data_action=json.dumps({"name": "swap_series"})
+        )
+        swap = paragraphs([warnings.pop(0)], "warning") + tag("p", button)
     verdict = tag(
         "p",
         tag("b", f"A {result.quality} fit"),
@@ -75,8 +80,9 @@ def fit_report(result: Fit) -> Markup:
     return join(
         [
             verdict,
-            paragraphs(texts(result.caveats), "warning"),
-            tag("div", apply, swap if isinstance(result, BetterSwapped) else "", class_="actions"),
+            swap,
+            paragraphs(warnings, "warning"),
+            apply,
             table("Estimates", ("Value", "Estimate", "95% interval"), rows),
         ]
     )

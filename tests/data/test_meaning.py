@@ -5,6 +5,8 @@ import io
 import numpy as np
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import lvdash
 from lvdash.data import workbook as workbooks
@@ -286,3 +288,76 @@ def test_the_python_interface_chooses_a_treatment(tmp_path):
     (path := tmp_path / "t.csv").write_text(stacked("Day,Treatment,Count", "{t},{level},{n}"))
     result = lvdash.fit(typed(["N' = b"], {"b": 1}, [1]), path, where={"Treatment": "mixed"})
     assert [result["parameters"]["b"], *result["initial"]] == pytest.approx([10, 2])
+
+
+HEADINGS = [
+    "year",
+    "month",
+    "day",
+    "date",
+    "t",
+    "x",
+    "y",
+    "X",
+    "Y",
+    "Species",
+    "Rep",
+    "Food",
+    "n",
+    "hour",
+    "",
+    "[run number]",
+    "[all run data]",
+]
+CELLS = [
+    "0",
+    "1",
+    "2",
+    "3",
+    "12",
+    "2001",
+    "40000",
+    "-1",
+    "",
+    "NA",
+    "a",
+    "b",
+    "Jan",
+    "2001-01-01",
+    "8:00",
+    "1e300",
+]
+
+
+@given(
+    st.integers(2, 5).flatmap(
+        lambda width: st.lists(
+            st.one_of(
+                *[
+                    st.lists(st.sampled_from(words), min_size=width, max_size=width)
+                    for words in (HEADINGS, CELLS, CELLS[:5], CELLS[:5])
+                ]
+            ),
+            max_size=9,
+        )
+    ),
+    st.sampled_from(
+        [
+            {},
+            {},
+            {"time": "1,2"},
+            {"time": "1,2,3"},
+            {"where": ["2=*"]},
+            {"where": ["1=1", "2=2"]},
+            {"values": "2"},
+        ]
+    ),
+)
+def test_any_layout_gives_a_table_or_a_message(lines, choices):
+    try:
+        table = read("\n".join(map(",".join, lines)), **choices)
+    except lvdash.InputError as error:
+        sound = str(error).endswith((".", "?"))
+    else:
+        sound = table.values.shape == (len(table.times), len(table.names)) and (np.diff(table.times) >= 0).all()
+    assert sound

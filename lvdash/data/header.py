@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 from lvdash.data.headings import TIME, folded
 from lvdash.data.sheet import Row, Sheet
@@ -70,15 +71,19 @@ def grouped_header(above: list[Row]) -> Row | None:
     starts = [k for k, cell in enumerate(names.cells) if cell != ""]
     is_xy = [text.casefold() for text in lower[:2]] == ["x", "y"]
     width = starts[1] if len(starts) > 1 else len(lower)
-    regular = starts == list(range(0, len(lower), max(width, 1))) and width > 1
-    if not (
-        regular and (is_xy or len(starts) > 1) and all(text == lower[k % width] for k, text in enumerate(lower))
-    ):
+    groups = list(
+        takewhile(
+            lambda k: k in starts and lower[k : k + width] == lower[:width], range(0, len(lower), width or 1)
+        )
+    )
+    if width < 2 or len(groups) < (1 if is_xy else 2):
         return None
     timed = [k for k, text in enumerate(lower[:width]) if TIME.search(folded(text)) or (is_xy and k == 0)]
     single = sum(map(bool, lower[:width])) == 2 and len(timed) == 1
 
     def heading(k: int, text: str) -> str:
+        if k >= width * len(groups):
+            return text_of(names.at(k)) or text
         name = text_of(names.at(k - k % width))
         if k % width in timed:
             return f"{name[:48]} {'time' if is_xy else text}"

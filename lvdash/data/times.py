@@ -138,7 +138,7 @@ class Times:
         best = max(self._clocks, key=lambda k: (self._distinct([k]), block.kinds[k] == "number"), default=None)
         if best is None:
             self.columns = [self._unnamed()]
-        elif parts and self._distinct(list(parts.values())) > self._distinct([best]):
+        elif parts and self._needs_joining(parts, best):
             self._parts, self.columns = parts, list(parts.values())
         elif self._distinct(self._clocks) > 1.5 * self._distinct([best]):
             names = " and ".join(quoted(block.names[k]) for k in self._clocks)
@@ -147,6 +147,20 @@ class Times:
             )
         else:
             self.columns = [best]
+
+    def _needs_joining(self, parts: dict[str, int], best: int) -> bool:
+        """Days of the month can all differ by chance. Months from 1 to 60 are a time by themselves."""
+        if self._distinct(list(parts.values())) > self._distinct([best]):
+            return True
+        if best not in parts.values() or sum(self._distinct([k]) > 1 for k in parts.values()) < 2:
+            return False
+        if "month" in parts:
+            most = {"month": 12, "day": 31}
+            return not any(
+                (_rough(self.block, parts[unit]) > most[unit]).any() for unit in most.keys() & parts.keys()
+            )
+        steps = np.diff(_rough(self.block, best))
+        return bool((steps < 0).any() and (steps > 0).any() and best != next(iter(parts.values())))
 
     def _unnamed(self) -> int:
         block = self.block

@@ -31,6 +31,7 @@ def notes(table):
     [
         ("Hare time,Hare,Lynx time,Lynx", ["Hare", "Lynx"]), ("t1,a,t2,b", ["a", "b"]), ("HareDay,a,LynxDay,b", ["a", "b"]),
         ("year,hare,year,lynx", ["hare", "lynx"]), ("Hare,,Lynx,\nX,Y,X,Y", ["Hare", "Lynx"]), ("hare_x,hare_y,lynx_x,lynx_y", ["hare_y", "lynx_y"]),
+        ("Hare,,Lynx,,\nX,Y,X,Y,", ["Hare", "Lynx"]),
         ("Hare,,Lynx,\nYear,Pelts,Year,Pelts", ["Hare", "Lynx"]),
     ],
 )  # fmt: skip
@@ -147,6 +148,9 @@ def test_a_constant_label_is_no_species_but_zeros_are():
     [
         ("Year,Month,Day,n\n2000,1,1,5\n2000,7,2,6\n2001,1,1,7", "", [2000, 2000.5, 2001]),
         ("n,day,month,year\n5,1,Jan,2000\n6,2,July,2000\n7,1,jan,2001", "", [2000, 2000.5, 2001]),
+        ("year,month,day,n\n2000,1,1,5\n2000,7,2,6\n2001,1,3,7", "", [2000, 2000.5, 2001 + 2 / 365]),
+        ("year,doy,n\n2000,2,5\n2000,184,6\n2001,1,7", "", [2000 + 1 / 366, 2000.5, 2001]),
+        ("year,month,n\n2000,1,5\n2000,7,6\n2001,13,7", "", [1, 7, 13]),
         ("a,b,c,n\n2000,1,1,5\n2000,7,2,6", "a,b,c", [2000, 2000.5]),
         ("year,month,n\n2001,1,5\n2001,2,6\n2002,1,7", "month, year", [2001, 2001 + 31 / 365, 2002]),
         ("year,doy,n\n2000,1,5\n2000,184,6\n2001,1,7", "", [2000, 2000.5, 2001]),

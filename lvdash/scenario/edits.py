@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from lvdash.scenario.bounds import check_bounds
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.numbers import as_typed, read_number
 from lvdash.scenario.paths import describe, replaced, value_at
@@ -16,6 +17,7 @@ def apply_edits(scenario: Scenario, edits: Mapping[str, str | float]) -> tuple[S
         fields, old = scenario.to_dict(), None
         try:
             old = value_at(fields, path)
+            check_bounds(entry, "The entry")
             value: object = entry
             if isinstance(old, list) and isinstance(entry, str):
                 # One number stands for all.

@@ -10,6 +10,8 @@ from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
 from lvdash.scenario.xpp.translation import from_xpp, looks_like_xpp
 
+_EXACT_DIGITS = len(str(limits.MAX_SEED))
+
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
@@ -23,19 +25,37 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def read_json(content: bytes | str, what: str) -> Any:
     if len(content) > limits.MAX_SCENARIO_BYTES:
         raise InputError(f"{what} is larger than {limits.MAX_SCENARIO_BYTES // 10**6} MB, the limit.")
+    return parse_json(content, what, limits.MAX_VALUES)
+
+
+def _whole_number(digits: str) -> int | float:
+    """As JavaScript holds it, which writes 1e20 in full."""
+    return int(digits) if len(digits) <= _EXACT_DIGITS else float(digits)
+
+
+def _count(content: bytes | str, marks: str) -> int:
+    if isinstance(content, str):
+        return sum(map(content.count, marks))
+    return sum(map(content.count, marks.encode()))
+
+
+def parse_json(content: bytes | str, what: str, most_values: int) -> Any:
+    """Its punctuation tells how much memory a text would take, before any is taken."""
+    if _count(content, ",") > most_values:
+        raise InputError(f"{what} holds more than {most_values:,} values, the limit.")
+    if _count(content, "[{") > limits.MAX_CONTAINERS:
+        raise InputError(f"{what} holds more than {limits.MAX_CONTAINERS:,} lists and objects, the limit.")
     if not content.strip():
         raise InputError(f"{what} is empty.")
     try:
-        return json.loads(content, object_pairs_hook=_without_repeats)
+        return json.loads(content, object_pairs_hook=_without_repeats, parse_int=_whole_number)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, place {error.colno}"
         raise InputError(f"{what} is not valid JSON: {error.msg.removesuffix(' at')} at {place}.") from None
     except UnicodeDecodeError:
         raise InputError(f"{what} is not UTF-8 text. Save it as UTF-8.") from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
-        raise InputError(f"{what} nests too deeply or holds too long a number.") from None
+    except RecursionError:
+        raise InputError(f"{what} nests too deeply: the limit is {limits.MAX_DEPTH} levels.") from None
 
 
 def from_json(content: bytes | str) -> Scenario:

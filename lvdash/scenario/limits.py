@@ -34,7 +34,15 @@ MAX_OBSERVATIONS = 60_000
 """Rows times columns of the data that a scenario carries."""
 
 MAX_LIST = 1000
-"""Any list in a scenario; refused before its entries are even read."""
+"""Any list or object, however deep, but a series of observations; refused before its entries are even read."""
+MAX_VALUES = 400_000
+"""All entries together: room for the largest community and a whole table, which has a limit of its own."""
+MAX_CONTAINERS = 50_000
+"""Lists and objects in one JSON text. Each takes some 50 times its spelling in memory; a scenario has under 500."""
+MAX_DEPTH = 16
+"""A request nests 9 levels at most. Far deeper ones overflow the stack of whatever prints or copies them."""
+MAX_TEXT_LENGTH = 20_000
+"""Any one text, such as a row of 200 numbers at full precision."""
 
 MAX_NAME_LENGTH = 60
 
@@ -48,3 +56,5 @@ MAX_SCENARIO_BYTES = 2_000_000
 
 MAX_QUERY_LENGTH = 1800
 """Longer links go in the fragment, which never reaches a server's request line (gunicorn: 4094 bytes)."""
+MAX_READ_QUERY_LENGTH = 2**18
+"""Of a link written by other means. No more gets past waitress."""

@@ -108,10 +108,18 @@ def _unpack(text: str) -> Any:
     return read_json(content, "Its packed part")
 
 
+def _pairs(query: str) -> list[tuple[str, str]]:
+    if len(query) > limits.MAX_READ_QUERY_LENGTH:
+        raise InputError(f"It is longer than {limits.MAX_READ_QUERY_LENGTH:,} characters, the limit.")
+    if query.count("&") >= limits.MAX_LIST:
+        raise InputError(f"It has more than {limits.MAX_LIST:,} keys, the limit.")
+    return parse_qsl(query.replace("&amp;", "&"), keep_blank_values=True)
+
+
 def from_link(address: str) -> Link:
     """Read an address, or its part from `?` on. Raises InputError for a damaged one."""
     rest, _, fragment = address.partition("#")
-    pairs = parse_qsl(rest.partition("?")[2].replace("&amp;", "&"), keep_blank_values=True)
+    pairs = _pairs(rest.partition("?")[2])
     view = {name.removeprefix(_VIEW): text for name, text in pairs if name.startswith(_VIEW)}
     if fragment.startswith(_PACKED):
         return Link(read_scenario(_unpack(re.split(r"[?&]", fragment.removeprefix(_PACKED))[0])), view)

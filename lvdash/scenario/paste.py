@@ -16,6 +16,8 @@ def _cells(text: str) -> list[list[str]]:
     if len(text) > limits.MAX_SCENARIO_BYTES:
         raise InputError("The pasted text is too large.")
     lines = [line for line in text.splitlines() if line.strip()]
+    if len(lines) > limits.MAX_LIST or sum(map(text.count, "\t;, ")) > limits.MAX_VALUES:
+        raise InputError(f"The pasted text has far more cells than {limits.MAX_COMMUNITY} species need.")
     separator = next((mark for mark in "\t;" if mark in text), None)
     if not separator and ("." in text or ", " in text or any(word.count(",") > 1 for word in text.split())):
         separator = "," if "," in text else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
@@ -21,10 +21,14 @@ from lvdash.scenario.caveats import Caveat, Caveats
 
 FORMAT_VERSION = 1
 
+T = TypeVar("T")
+Many = Annotated[tuple[T, ...], Field(fail_fast=True)]
+"""Checking ends at the first bad entry: an error takes a kilobyte, and only one is shown."""
+
 Number = Annotated[
     float, Field(strict=True, allow_inf_nan=False, ge=-limits.MAX_MAGNITUDE, le=limits.MAX_MAGNITUDE)
 ]
-Numbers = tuple[Number, ...]
+Numbers = Many[Number]
 Whole = Annotated[
     int, Field(strict=True), BeforeValidator(lambda v: int(v) if isinstance(v, float) and v.is_integer() else v)
 ]
@@ -63,14 +67,14 @@ class Delay(Part):
 
 class Series(Part):
     name: str
-    values: tuple[Number | None, ...]
+    values: Many[Number | None]
 
 
 class Observations(Part):
     name: str = ""
     time: str = "time"
     times: Numbers
-    series: tuple[Series | None, ...]
+    series: Many[Series | None]
     """In the order of the species; None for one that was not observed."""
 
     def matrix(self, count: int) -> Array:
@@ -83,7 +87,7 @@ class Observations(Part):
 
 class Community(Part):
     r: Numbers
-    A: tuple[Numbers, ...]
+    A: Many[Numbers]
 
 
 class Scenario(Part):
@@ -91,21 +95,21 @@ class Scenario(Part):
 
     version: Whole = FORMAT_VERSION
     model: str
-    equations: tuple[str, ...] = ()
-    signed: tuple[str, ...] = ()
+    equations: Many[str] = ()
+    signed: Many[str] = ()
     """The typed variables that may be negative."""
     parameters: dict[str, Any]
     """Numbers by name; for a community, the list `r` and the matrix `A`."""
     initial: Numbers
     t_end: Number
-    more_initial: tuple[Numbers, ...] = ()
-    species: tuple[str, ...]
+    more_initial: Many[Numbers] = ()
+    species: Many[str]
     harvest: Numbers | None = None
     seasons: Seasons | None = None
-    pulses: tuple[Pulse, ...] = ()
+    pulses: Many[Pulse] = ()
     extinction_threshold: Number | None = None
     noise: Noise | None = None
-    delays: tuple[Delay, ...] = ()
+    delays: Many[Delay] = ()
     data: Observations | None = None
     _import_notes: tuple[str, ...] = PrivateAttr(())
 

@@ -12,6 +12,7 @@ from lvdash.models.community import CommunityModel
 from lvdash.models.model import Model
 from lvdash.models.typed import TYPED_MODEL, typed_model
 from lvdash.scenario import limits
+from lvdash.scenario.bounds import check_bounds
 from lvdash.scenario.checks import check
 from lvdash.scenario.errors import InputError, quoted, unknown
 from lvdash.scenario.numbers import exact
@@ -20,6 +21,7 @@ from lvdash.scenario.schema import (
     FORMAT_VERSION,
     Community,
     Delay,
+    Many,
     Noise,
     Number,
     Observations,
@@ -34,7 +36,7 @@ T = TypeVar("T")
 _SCENARIO = TypeAdapter(Scenario)
 _COMMUNITY = TypeAdapter(Community)
 _NUMBERS = TypeAdapter(dict[str, Number])
-_LINES = TypeAdapter(tuple[str, ...])
+_LINES = TypeAdapter[tuple[str, ...]](Many[str])
 _PARTS: dict[str, type[Part]] = {
     "seasons": Seasons,
     "pulses": Pulse,
@@ -52,18 +54,11 @@ def read_scenario(source: Mapping[str, Any]) -> Scenario:
     if not isinstance(source, Mapping):
         raise InputError('A scenario is a JSON object, such as {"model": "lotka-volterra"}.')
     fields = {name: value for name, value in source.items() if value is not None}
-    version = fields.get("version", FORMAT_VERSION)
-    if version != FORMAT_VERSION or isinstance(version, bool):
-        raise InputError(
-            f"The scenario has format version {quoted(version)}, and this lvdash reads version "
-            f"{FORMAT_VERSION}. A newer lvdash may open it.",
-            "version",
-        )
-    for name, value in fields.items():
+    check_bounds(fields, "The scenario")
+    _check_version(fields.get("version", FORMAT_VERSION))
+    for name in fields:
         if name not in Scenario.model_fields:
             raise unknown("scenario field", str(name), Scenario.model_fields)
-        if isinstance(value, list) and len(value) > limits.MAX_LIST:
-            raise InputError(f'"{name}" has {len(value):,} entries, far more than the limit.', name)
     model, settled = _model(fields)
     defaults = {
         "initial": [species.initial for species in model.species],
@@ -94,6 +89,23 @@ def preset_scenario(preset_id: str) -> Scenario:
         raise unknown("preset", preset_id, PRESETS)
     model, preset = PRESETS[preset_id]
     return read_scenario({"model": model.id, **preset.scenario})
+
+
+def _check_version(version: object) -> None:
+    if isinstance(version, bool) or not isinstance(version, int | float):
+        kind = "the text " if isinstance(version, str) else ""
+        raise InputError(
+            f'"version" is {kind}{quoted(version)}. It must be a number without quotation marks: '
+            f'write "version": {FORMAT_VERSION}.',
+            "version",
+        )
+    if version != FORMAT_VERSION:
+        advice = "A newer lvdash may open it." if version > FORMAT_VERSION else f"Write {FORMAT_VERSION}."
+        raise InputError(
+            f"The scenario has format version {quoted(version)}, and this lvdash reads version "
+            f"{FORMAT_VERSION}. {advice}",
+            "version",
+        )
 
 
 def _model(fields: Mapping[str, Any]) -> tuple[Model, dict[str, Any]]:

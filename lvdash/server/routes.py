@@ -4,11 +4,12 @@ from typing import Any
 
 import orjson
 from dash.development.base_component import Component
-from flask import Blueprint, Response, abort, request
-from pydantic import ValidationError
+from flask import Blueprint, Response, abort
+from pydantic import BaseModel
 
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.files import file_stem
+from lvdash.server.bodies import body_as
 from lvdash.server.hosting import MAX_REQUEST_BYTES
 from lvdash.server.pacing import BusyError, Pacer
 from lvdash.ui.panels.present import qr_markup, report_parts
@@ -31,17 +32,13 @@ def _json(content: Any, status: int = 200) -> Response:
     return Response(body, status, mimetype="application/json")
 
 
-def _request() -> Request:
-    try:
-        return Request.model_validate_json(request.get_data())
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"The request was not understood: {first['msg']} at {first['loc']}.") from None
+class _Address(BaseModel):
+    link: str = ""
 
 
 @api.post("/api/update")
 def _update() -> Response:
-    wanted = _request()
+    wanted = body_as(Request)
     try:
         with _pacer.turn():
             return _json(update(wanted))
@@ -55,7 +52,7 @@ def _update() -> Response:
 def _download(kind: str) -> Response:
     if kind not in DOWNLOADS:
         abort(404)
-    download, (page, _) = DOWNLOADS[kind], current_page(_request())
+    download, (page, _) = DOWNLOADS[kind], current_page(body_as(Request))
     disposition = f'attachment; filename="{file_stem(page.scenario)}{download.suffix}"'
     with _pacer.turn():
         content = download.write(page)
@@ -64,15 +61,14 @@ def _download(kind: str) -> Response:
 
 @api.post("/api/report")
 def _report() -> Response:
-    page, _ = current_page(_request())
+    page, _ = current_page(body_as(Request))
     with _pacer.turn():
         return _json(report_parts(page))
 
 
 @api.post("/api/qr")
 def _qr() -> Response:
-    body = request.get_json(silent=True)
-    return Response(qr_markup(str(body.get("link")) if isinstance(body, dict) else ""), mimetype="text/plain")
+    return Response(qr_markup(body_as(_Address).link), mimetype="text/plain")
 
 
 @api.get("/healthz")
@@ -80,12 +76,12 @@ def _health() -> Response:
     return Response("ok\n", mimetype="text/plain")
 
 
-@api.errorhandler(InputError)
+@api.app_errorhandler(InputError)
 def _refusal(error: InputError) -> Response:
     return _json({"refusal": str(error)}, 400)
 
 
-@api.errorhandler(413)
+@api.app_errorhandler(413)
 def _too_large(error: Exception) -> Response:
     return _json({"refusal": f"The request is larger than {MAX_REQUEST_BYTES // 10**6} MB, the limit."}, 413)
 

@@ -4,12 +4,14 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
 
 from lvdash.figures.view import IN_LINK, LASTING, Kept, View
 from lvdash.scenario.schema import Scenario
 
 MAX_PINS = 3
+MAX_WHOLE_SETTING = 2**31
+"""Whole settings count species, steps or rows. A far larger one could not be sent back as JSON."""
 EXPLORE = "explore"
 """The tab without a side panel."""
 
@@ -38,6 +40,14 @@ class PageView(View):
     embed: Annotated[bool, IN_LINK, LASTING] = False
     drawn: dict[str, int] = {}
     """A checksum of the make-up of each region that the browser has."""
+
+    @field_validator("*")
+    @classmethod
+    def _within_reach(cls, value: Any) -> Any:
+        """Holds for the settings of every panel."""
+        if isinstance(value, int) and abs(value) > MAX_WHOLE_SETTING:
+            raise ValueError(f"a whole number here is at most {MAX_WHOLE_SETTING:,} in size")
+        return value
 
     def to_link(self) -> dict[str, str]:
         return {

@@ -35,7 +35,8 @@ class Job(BaseModel):
 
     @property
     def is_private(self) -> bool:
-        return "data" in self.scenario and not built_in_key(self.scenario["data"])
+        data = self.scenario.get("data")
+        return data is not None and not (isinstance(data, dict) and "name" in data and built_in_key(data))
 
 
 def key_of(job: Job) -> str:

@@ -8,13 +8,13 @@ from typing import Any
 
 import orjson
 
-from lvdash.server.jobs.stores import Store
+from lvdash.server.jobs.stores import STARTING_SECONDS, Store
 
 MOST_WAITING = 200
 RESULT_SECONDS = 1800
 BRIEF_SECONDS = 10
 """For failures, which deserve another try, and for results made from a visitor's own data."""
-_PATIENCE = {"watcher": 6, "granted": 5, "starting": 30, "running": 8}
+_PATIENCE = {"watcher": 6, "granted": 5, "starting": STARTING_SECONDS, "running": 8}
 """Seconds of silence after which each counts as gone."""
 _LOSSES = {
     "starting": "No worker took up the computation. Try again, or tell whoever runs this site.",

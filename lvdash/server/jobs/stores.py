@@ -1,7 +1,9 @@
 """Where jobs run and their results wait: DiskCache on this machine, or Celery on Redis."""
 
 import os
+import secrets
 import tempfile
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
@@ -9,10 +11,20 @@ from typing import Any, Protocol
 
 import diskcache
 import multiprocess
+import orjson
 from dash import CeleryManager, DiskcacheManager
+from dash.exceptions import PreventUpdate
+
+_CELERY_QUEUE = "celery"
+"""The Redis key of Celery's default queue."""
+STARTING_SECONDS = 30
+"""How long a job waits for a worker to take it up."""
 
 
 class Store(Protocol):
+    failures: tuple[type[Exception], ...]
+    """What it raises while it is out of reach."""
+
     def get(self, key: str) -> bytes | None: ...
     def set(self, key: str, value: bytes, seconds: float) -> None: ...
     def delete(self, key: str) -> None: ...
@@ -32,10 +44,39 @@ class _DiskManager(_LeavesJobsAlone, DiskcacheManager):
 
 
 class _RedisManager(_LeavesJobsAlone, CeleryManager):
-    pass
+    """Celery's messages never expire, so they only name a job. The job, with any observations, waits apart."""
+
+    def __init__(self, celery: Any, redis: Any) -> None:
+        self._redis = redis
+        super().__init__(celery, expire=60)  # type: ignore[no-untyped-call]
+
+    def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
+        name = secrets.token_hex(16)
+        self._redis.set(f"lvdash:order:{name}", orjson.dumps(args), ex=STARTING_SECONDS)
+        # Dash's context repeats the arguments, and adds the visitor's address and headers.
+        job_fn.apply_async((key, f"{key}-progress", [name], {}), ignore_result=True)
+        self._redis.expire(_CELERY_QUEUE, STARTING_SECONDS)
+        return name
+
+    def make_job_fn(self, fn: Callable[..., Any], progress: Any, key: Any = None) -> Any:
+        def collect(name: str) -> Any:
+            order, _ = (
+                self._redis.pipeline().get(f"lvdash:order:{name}").delete(f"lvdash:order:{name}").execute()
+            )
+            if order is None:
+                raise PreventUpdate
+            return fn(*orjson.loads(order))
+
+        return super().make_job_fn(collect, progress, key)  # type: ignore[no-untyped-call]
+
+    def job_running(self, job: str | None) -> bool:
+        """Dash may stop asking once the job is taken up or has expired: the rest goes through the board."""
+        return bool(self._redis.exists(f"lvdash:order:{job}"))
 
 
 class DiskStore:
+    failures: tuple[type[Exception], ...] = (diskcache.Timeout,)
+
     def __init__(self, folder: Path) -> None:
         self._cache = diskcache.Cache(str(folder), size_limit=200_000_000, sqlite_secure_delete=1)
 
@@ -64,6 +105,7 @@ class RedisStore:
         import celery
         import redis
 
+        self.failures: tuple[type[Exception], ...] = (redis.RedisError,)
         self._redis = redis.Redis.from_url(url, socket_timeout=3, socket_connect_timeout=2)
         self.celery = celery.Celery("lvdash", broker=url, backend=url)
         self.celery.conf.update(
@@ -86,7 +128,7 @@ class RedisStore:
         return self._redis.lock("lvdash:lock", timeout=3, sleep=0.005, blocking_timeout=5)
 
     def manager(self) -> Any:
-        return _RedisManager(self.celery, expire=60)  # type: ignore[no-untyped-call]
+        return _RedisManager(self.celery, self._redis)
 
 
 def job_slots() -> int:

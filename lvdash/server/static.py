@@ -4,12 +4,26 @@ import gzip
 import hashlib
 import threading
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 
+from dash.exceptions import DependencyException
 from dash.fingerprint import check_fingerprint
 from flask import Flask, Response, request
 
 _FOLDERS = ("/_dash-component-suites/", "/assets/")
 _CONDITIONS = ("HTTP_IF_NONE_MATCH", "HTTP_IF_MODIFIED_SINCE", "HTTP_RANGE")
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".json": "application/json",
+    ".map": "application/json",
+    ".ico": "image/x-icon",
+    ".png": "image/png",
+    ".woff2": "font/woff2",
+}
+"""Flask and Dash ask `mimetypes`, which on Windows repeats whatever other programs wrote in the registry."""
 _YEAR = 365 * 24 * 3600
 
 
@@ -20,7 +34,24 @@ class _File:
     etag: str
 
 
+def _with_media_type(response: Response) -> Response:
+    media_type = _MEDIA_TYPES.get(PurePosixPath(request.path).suffix)
+    if media_type and response.status_code < 300 and any(folder in request.path for folder in _FOLDERS):
+        response.mimetype = media_type
+    return response
+
+
+def _missing(error: Exception) -> Response:
+    if not any(folder in request.path for folder in _FOLDERS):
+        raise error
+    return Response("There is no such file.\n", 404, mimetype="text/plain")
+
+
 def keep_static_files(server: Flask) -> None:
+    server.after_request(_with_media_type)
+    # Dash raises these for a file that it does not know, and for a source map that it lists but lacks.
+    for failure in (DependencyException, FileNotFoundError):
+        server.register_error_handler(failure, _missing)
     files: dict[str, _File] = {}
     loading = threading.Lock()
 

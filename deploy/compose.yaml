@@ -41,4 +41,3 @@ services:
     depends_on:
       app:
         condition: service_healthy
-        restart: true # nginx looks the replicas up when it starts

@@ -64,11 +64,18 @@ def gunicorn(port, **environment):
 
 
 @contextmanager
-def nginx(port, upstream_ports, folder):
-    """Real nginx with deploy/nginx.conf; only the addresses are changed."""
+def nginx(port, upstream_ports, folder, name_server=None):
+    """Real nginx with deploy/nginx.conf; only the addresses are changed.
+
+    The replicas are listed, as for several machines, unless the port of a name server is given.
+    """
     site = (ROOT / "deploy/nginx.conf").read_text().replace("listen 80", f"listen 127.0.0.1:{port}")
-    line = next(line for line in site.splitlines() if "app:8050" in line)
-    site = site.replace(line, "\n".join(line.replace("app:8050", f"127.0.0.1:{p}") for p in upstream_ports))
+    site = site.replace("127.0.0.11", f"127.0.0.1:{name_server or free_port()}")
+    if name_server:
+        site = site.replace("app:8050", f"app:{upstream_ports[0]}")
+    else:
+        listed = "".join(f"server 127.0.0.1:{p};" for p in upstream_ports)
+        site = f"upstream machines {{ {listed} }}\n" + site.replace("app:8050", "machines")
     temporary = "".join(
         f"{kind}_temp_path {folder}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     )

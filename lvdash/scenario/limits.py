@@ -38,9 +38,9 @@ MAX_LIST = 1000
 MAX_VALUES = 400_000
 """All entries together: room for the largest community and a whole table, which has a limit of its own."""
 MAX_CONTAINERS = 50_000
-"""Lists and objects in one JSON text. Each takes some 50 times its spelling in memory; a scenario has under 500."""
+"""Lists and objects in one JSON text. Each takes some 50 times its spelling in memory; a scenario has under 1,000."""
 MAX_DEPTH = 16
-"""A request nests 9 levels at most. Far deeper ones overflow the stack of whatever prints or copies them."""
+"""A request nests about 10 levels. Far deeper ones overflow the stack of whatever prints or copies them."""
 MAX_TEXT_LENGTH = 20_000
 """Any one text, such as a row of 200 numbers at full precision."""
 

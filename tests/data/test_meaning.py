@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import lvdash
 from lvdash.data import workbook as workbooks
 from tests.data.test_tables import read, workbook
-from tests.support import classic, classic_rates, runge_kutta, typed
+from tests.support import ask, classic, classic_rates, runge_kutta, typed
 
 NAN = np.nan
 PAIRED = [[0, 10, NAN], [0.5, NAN, 3], [1, 20, NAN], [1.5, NAN, 4], [2, 15, NAN], [2.5, NAN, 8], [3, 9, NAN]]
@@ -365,3 +365,8 @@ def test_any_layout_gives_a_table_or_a_message(lines, choices):
     else:
         sound = table.values.shape == (len(table.times), len(table.names)) and (np.diff(table.times) >= 0).all()
     assert sound
+
+
+def test_an_upload_that_arrives_garbled_says_so():
+    reply = ask(action={"name": "preview_upload", "value": {"name": "a", "content": "é"}})
+    assert "did not arrive whole" in reply["markup"]["preview"]

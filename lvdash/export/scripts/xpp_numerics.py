@@ -106,7 +106,7 @@ def _pace(reference: Reference, logged: Mask) -> _Pace:
         eigenvalues.append(max(chains, np.abs(np.linalg.eigvals(jacobian)).max()))
         counts = dynamics.multiplicative & ~logged & (np.abs(x[:, k]) * _RECOVERY > reference.peaks)
         growth = max(growth, np.abs(np.nan_to_num(dynamics.growth(t[k], x[:, k])[counts])).max(initial=0.0))
-    usual = np.minimum(eigenvalues[:-1], eigenvalues[1:]) @ np.diff(t[samples]) / t[-1]
+    usual = np.minimum(eigenvalues[:-1], eigenvalues[1:]) @ np.diff(t[samples]) / (t[-1] or 1.0)
     return _Pace(float(max(eigenvalues)), float(usual), float(growth))
 
 

@@ -1,7 +1,6 @@
 """The preview of an uploaded or pasted table. The browser keeps the file, and sends it with each choice."""
 
 import base64
-import binascii
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -81,9 +80,10 @@ def _read(scenario: Scenario, upload: Upload, found: _Preview) -> None:
         where=where, **{name: said.get(name, "") for name in ("sheet", "time", "decimal", "dates", "values")}
     )
     try:
-        sheets = read_sheets(base64.b64decode(upload.content))
-    except binascii.Error:
+        content = base64.b64decode(upload.content)
+    except ValueError:
         raise InputError("The file did not arrive whole. Choose it again.") from None
+    sheets = read_sheets(content)
     names = {sheet.name: sheet.name for sheet in sheets}
     found.pickers += [_picker("sheet", "Sheet", names, choices.sheet)] * (len(sheets) > 1)
     block = choose_block(sheets, choices.sheet)

@@ -2,7 +2,7 @@
 (() => {
   const lv = window.lvdash;
   const { commands, state } = lv;
-  const MAX_FILE_BYTES = 5e6; // as in data/sheet.py
+  const MAX_FILE_BYTES = 5e6; // as in data/files/sheet.py
   let upload = null;
 
   function preview(content, name) {

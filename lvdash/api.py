@@ -65,7 +65,7 @@ def sweep(scenario: Source, parameter: str, low: float, high: float) -> dict[str
 
 
 def _opened(file: FilePath, choices: Mapping[str, Any], wanted: Sequence[str]) -> "Reading":
-    from lvdash.data.sheet import MAX_FILE_BYTES
+    from lvdash.data.files.sheet import MAX_FILE_BYTES
     from lvdash.data.table import Choices, open_table
 
     where = choices.get("where") or ()

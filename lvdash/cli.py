@@ -12,7 +12,7 @@ from typing import Any
 import orjson
 
 from lvdash import __version__, api
-from lvdash.data.sheet import QuestionError
+from lvdash.data.files.sheet import QuestionError
 from lvdash.scenario import limits
 from lvdash.scenario.caveats import texts
 from lvdash.scenario.errors import InputError

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
+from lvdash.data.files.sheet import MAX_ROWS, Cell, Row, Sheet, too_large
 from lvdash.data.header import below_settings, count_of, grouped_header, holds_data, plain_header
 from lvdash.data.headings import folded
-from lvdash.data.sheet import MAX_ROWS, Cell, Row, Sheet, too_large
 from lvdash.data.values import kind_of, rough_time, text_of, to_number
 from lvdash.scenario.errors import InputError, quoted, unknown
 

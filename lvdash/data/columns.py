@@ -10,8 +10,8 @@ import numpy as np
 
 from lvdash.data import values
 from lvdash.data.block import Block
+from lvdash.data.files.sheet import QuestionError, Row
 from lvdash.data.headings import DATE
-from lvdash.data.sheet import QuestionError, Row
 from lvdash.data.values import text_of
 from lvdash.models.types import Array
 from lvdash.scenario.errors import InputError, quoted

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from lvdash.data.block import Block, find_name
+from lvdash.data.files.sheet import Cell, Row
 from lvdash.data.headings import REPLICATE, TREATMENT
-from lvdash.data.sheet import Cell, Row
 from lvdash.data.values import is_missing, rough_time, text_of, to_number
 from lvdash.scenario.errors import InputError, quoted, unknown
 

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from itertools import takewhile
 
+from lvdash.data.files.sheet import Row, Sheet
 from lvdash.data.headings import TIME, folded
-from lvdash.data.sheet import Row, Sheet
 from lvdash.data.values import kind_of, text_of
 
 _MOST_SETTINGS = 80

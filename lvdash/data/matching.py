@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from lvdash.data.sheet import QuestionError
+from lvdash.data.files.sheet import QuestionError
 from lvdash.data.table import Reading, Table
 from lvdash.scenario.errors import InputError, quoted
 from lvdash.scenario.schema import Observations, Scenario

@@ -10,13 +10,13 @@ import numpy as np
 from lvdash.data import groups, headings
 from lvdash.data.block import Block, find_block, find_name
 from lvdash.data.columns import ColumnReader
-from lvdash.data.exports import plain_tables
+from lvdash.data.files.exports import plain_tables
+from lvdash.data.files.sheet import MAX_COLUMNS, MAX_FILE_BYTES, QuestionError, Row, Sheet
+from lvdash.data.files.text import read_text
+from lvdash.data.files.workbook import is_workbook, read_workbook
 from lvdash.data.shapes import Table, from_long, from_pairs, from_wide, negative_note
-from lvdash.data.sheet import MAX_COLUMNS, MAX_FILE_BYTES, QuestionError, Row, Sheet
-from lvdash.data.text import read_text
 from lvdash.data.times import Times
 from lvdash.data.values import to_number
-from lvdash.data.workbook import is_workbook, read_workbook
 from lvdash.scenario.errors import InputError, quoted
 
 __all__ = ["Choices", "Reading", "Table", "choose_block", "open_table", "read_sheets"]

@@ -9,8 +9,8 @@ import numpy as np
 
 from lvdash.data.block import Block, find_name
 from lvdash.data.columns import ColumnReader
+from lvdash.data.files.sheet import QuestionError
 from lvdash.data.headings import COUNTER, TIME
-from lvdash.data.sheet import QuestionError
 from lvdash.data.split_time import chosen_parts, joined, parts_of_time
 from lvdash.data.values import rough_time
 from lvdash.models.types import Array

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from lvdash.data.sheet import Cell
+from lvdash.data.files.sheet import Cell
 
 _MISSING = re.compile(
     r"|#?n/?a(?: yet)?|n\.[ad]\.|nan|null|none|nd|missing|[-–—.?]|--+|<na>|\\n", re.IGNORECASE

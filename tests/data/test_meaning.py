@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lvdash
-from lvdash.data import workbook as workbooks
+from lvdash.data.files import workbook as workbooks
 from tests.data.test_tables import read, workbook
 from tests.support import ask, classic, classic_rates, runge_kutta, typed
 
@@ -262,7 +262,7 @@ def test_a_slow_workbook_is_not_called_damaged(monkeypatch):
 
 
 def test_an_oversize_table_with_spaces_is_refused_before_its_cells_are_read(monkeypatch):
-    from lvdash.data import text
+    from lvdash.data.files import text
 
     cells = []
     monkeypatch.setattr(text, "tidy", lambda cell: cells.append(cell) or cell)

@@ -8,8 +8,8 @@ from markupsafe import Markup
 from pydantic import BaseModel, Field
 
 from lvdash.data import groups
+from lvdash.data.files.sheet import QuestionError
 from lvdash.data.matching import columns_for, guess_columns, names_tell, observations, order_note
-from lvdash.data.sheet import QuestionError
 from lvdash.data.table import Choices, Reading, choose_block, read_sheets
 from lvdash.data.times import ROW_ORDER
 from lvdash.prose.fits import preview

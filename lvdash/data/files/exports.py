@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import takewhile
 
-from lvdash.data.sheet import Cell, Row, Sheet
+from lvdash.data.files.sheet import Cell, Row, Sheet
 
 _PEN = ["x", "y", "color", "pen down?"]
 

@@ -6,7 +6,7 @@ import re
 
 from charset_normalizer import from_bytes
 
-from lvdash.data.sheet import MAX_COLUMNS, MAX_ROWS, Cell, Row, Sheet, too_large
+from lvdash.data.files.sheet import MAX_COLUMNS, MAX_ROWS, Cell, Row, Sheet, too_large
 from lvdash.data.values import kind_of
 from lvdash.scenario.errors import InputError, quoted
 

@@ -12,8 +12,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from lvdash.data.sheet import MAX_CELLS, MAX_UNPACKED_BYTES, Cell, Row, Sheet, too_large
-from lvdash.data.text import tidy
+from lvdash.data.files.sheet import MAX_CELLS, MAX_UNPACKED_BYTES, Cell, Row, Sheet, too_large
+from lvdash.data.files.text import tidy
 from lvdash.scenario.errors import InputError
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

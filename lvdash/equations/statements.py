@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
-from lvdash.equations.expression import TIME
-from lvdash.equations.tokens import EquationError, plain, plain_name
+from lvdash.equations.expression import FUNCTIONS, TIME
+from lvdash.equations.tokens import FUNCTION_NAMES, EquationError, plain, plain_name
 
 MAX_LINES = 40
 MAX_LINE_LENGTH = 400
@@ -28,6 +28,8 @@ _WRAPPING = re.compile(
     r"|(?:return\s*\(\s*)?list\s*\(\s*c\s*\([\w.,\s]*\)[\s)]*|\w+\s*=\s*zeros\s*\(.*\)|end|[\s)}]+)\s*"
 )
 """The lines of an R or MATLAB function around its equations."""
+_COLUMN = re.compile(r"\s*(d[A-Za-z]\w*)\s*=\s*\(")
+_UNPACKING = re.compile(rf"\s*({_NAME}){_IS}\s*({_NAME})\(\s*([0-9]{{1,2}})\s*\)\s*")
 _RETURNED = re.compile(r"list\s*\(\s*c\s*\(([\w.,\s]*)\)")
 
 
@@ -141,15 +143,79 @@ def _in_returned_order(statements: list[Statement], wrapping: list[str]) -> list
     return statements
 
 
+def _whole_lines(texts: tuple[str, ...]) -> list[tuple[int, str]]:
+    """(number, text). A line that ends in an operator goes on; MATLAB's column [a; b] is a line for each entry."""
+    joined: list[tuple[int, str]] = []
+    for line, raw in enumerate(texts, 1):
+        if len(raw) > MAX_LINE_LENGTH:
+            raise EquationError(f"a line may have {MAX_LINE_LENGTH} characters.", line, MAX_LINE_LENGTH)
+        text, (number, before) = _bare(raw), joined[-1] if joined else (0, "")
+        is_open = _COLUMN.match(before) and before.count("(") > before.count(")")
+        goes_on = re.search(r"(?:[-+*/,]|\.\.\.)\s*$", before)
+        if (is_open or goes_on) and text.strip() and not any(form.match(text) for form in _FORMS.values()):
+            joined[-1] = number, before.rstrip().removesuffix("...") + (" " if goes_on else ";") + text
+        else:
+            joined.append((line, text))
+    lines = []
+    for line, text in joined:
+        if (column := _COLUMN.match(text)) and ";" in text and text.rstrip().endswith(")"):
+            entries = filter(str.strip, text.rstrip()[column.end() : -1].split(";"))
+            lines += [(line, f"{column[1]}({k}) = {entry}") for k, entry in enumerate(entries, 1)]
+        else:
+            lines.append((line, text))
+    return lines
+
+
+def _with_indexed_species(
+    statements: list[Statement], unpacked: dict[str, str], declared: frozenset[str]
+) -> list[Statement]:
+    """Beside rates such as `dN <-`, y[2] is the second species, or the one that a line `P <- y[2]` names."""
+    rates = [s.name for s in statements if s.kind == "rate"]
+    if not any(s.kind == "rate" and not re.search("['/]", s.left) for s in statements):
+        return statements
+    taken = {
+        *declared,
+        *FUNCTIONS,
+        *FUNCTION_NAMES,
+        *(name for s in statements for name in (s.name, *s.arguments)),
+    }
+
+    def species(match: re.Match[str]) -> str:
+        index = int(match[2])
+        if match[1] in taken or not 1 <= index <= len(rates):
+            return match[0]
+        return unpacked.get(f"{match[1]}{index}", rates[index - 1]).ljust(len(match[0]))
+
+    return [
+        replace(s, text=s.left + re.sub(rf"\b({_NAME})\(\s*([0-9]{{1,2}})\s*\)", species, s.text[s.start :]))
+        for s in statements
+    ]
+
+
+def _unpackings(lines: list[tuple[int, str]], declared: frozenset[str]) -> dict[str, str]:
+    """The name that a line such as `N <- y[1]` gives each entry, y1, where N has a rate of its own."""
+    lefts = " ".join(re.split(_IS, text)[0] for _, text in lines)
+    found = (match for _, text in lines for part in text.split(";") if (match := _UNPACKING.fullmatch(part)))
+    return {
+        match[2] + match[3]: match[1]
+        for match in found
+        if match[2] not in declared and re.search(rf"\bd{re.escape(match[1])}(?:[_./]?dt)?\b", lefts)
+    }
+
+
 def read_statements(texts: tuple[str, ...], declared: frozenset[str]) -> list[Statement]:
     """One for each line that defines something. `declared` names have values."""
     if len(texts) > MAX_LINES:
         raise EquationError(f"there may be at most {MAX_LINES} lines.", MAX_LINES + 1)
-    statements, wrapping = [], []
-    for line, raw in enumerate(texts, 1):
-        if len(raw) > MAX_LINE_LENGTH:
-            raise EquationError(f"a line may have {MAX_LINE_LENGTH} characters.", line, MAX_LINE_LENGTH)
-        text = _bare(raw)
+    statements, wrapping, lines = [], [], _whole_lines(texts)
+    unpacked = _unpackings(lines, declared)
+    for line, text in lines:
+        parts = [_UNPACKING.fullmatch(part) for part in text.split(";")]
+        if all(match and match[1] in unpacked.values() for match in parts):
+            continue
+        if len(parts) > 1 and all(parts):
+            statements += [_statement(line, part) for part in text.split(";")]
+            continue
         # A line such as `x = zeros(2)` is a product if `zeros` has a value.
         if _WRAPPING.fullmatch(text) and not declared & {"zeros", "function"}:
             wrapping.append(text)
@@ -161,4 +227,4 @@ def read_statements(texts: tuple[str, ...], declared: frozenset[str]) -> list[St
             raise EquationError("t is time. Choose another name.", statement.line)
         if any(statement.name == other.name for other in statements[:k]):
             raise EquationError(f"{statement.name} has an equation already.", statement.line)
-    return _in_returned_order(statements, wrapping)
+    return _with_indexed_species(_in_returned_order(statements, wrapping), unpacked, declared)

@@ -83,6 +83,10 @@ LOGISTIC_PAIR = typed(["N' = r N - a N P", "P' = a N P - d P"], {"r": 1, "a": 0.
         "deaths <- d*P\ndN <- r*N - a*N*P\ndP <- r*N - dN - deaths",
         "LV <- function(t, state, parms) {\n  with(as.list(c(state, parms)), {\n dP <- a*N*P - d*P\n dN <- r*N - a*N*P\n list(c(dN, dP))\n  })\n}",
         "function dydt = lv(t, y)\ndydt = zeros(2,1);\ndydt(1) = r*y(1) - a*y(1)*y(2);\ndydt(2) = a*y(1)*y(2) - d*y(2);\nend",
+        "N <- y[1]\nP <- y[2]\ndN <- r*N -\n  a*N*P\ndP <- a*N*P - d*P\nlist(c(dN, dP))",
+        "dNdt <- r*n[1] - a*n[1]*n[2]\ndPdt <- a*n[1]*n[2] - d*n[2]",
+        "N = y(1); P = y(2);\ndN = r*N - ...\n a*N*y(2);\ndP = a*N*P - d*P;",
+        "N = y(1); P = y(2);\ndydt = [r*N - a*N*P;\n a*y(1)*y(2) - d*y(2)];",
         "N <- y[1]\nP <- y[2]\ndy[1] <- r*N - a*N*P\ndy[2] <- a*N*P - d*P",
     ],
 )

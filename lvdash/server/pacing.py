@@ -3,6 +3,7 @@
 An ordinary request therefore never queues behind a costly one, and only a few costly ones are kept at all.
 """
 
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -18,7 +19,8 @@ _MOST_COSTLY = 2
 _LONGEST_PAUSE = 0.1
 """Seconds. Costly requests crawl on even in a rush."""
 _DEADLINE = 6.0
-"""Seconds. Work budgets keep a request well under this, unless the machine is overloaded."""
+"""Seconds from a request's first work, so that reading a workbook does not count. Work budgets keep a request well
+under this, unless the machine is overloaded."""
 
 
 class BusyError(Exception):
@@ -33,9 +35,11 @@ class Pacer:
     @contextmanager
     def turn(self) -> Iterator[None]:
         """Work done inside gives way to cheaper requests, and may raise BusyError."""
-        me, deadline = object(), time.monotonic() + _DEADLINE
+        me, deadline = object(), math.inf
 
         def charge(work: float) -> None:
+            nonlocal deadline
+            deadline = min(deadline, time.monotonic() + _DEADLINE)
             with self._changed:
                 before = self._served[me]
                 self._served[me] = served = before + work

@@ -3,7 +3,7 @@
   const lv = window.lvdash;
   const { state } = lv;
   const PATIENCE = { live: 2500, settled: 7000, patient: 12000 }; // ms until a reply counts as lost
-  const UPLOAD_PATIENCE = 150000; // 5 MB at 0.5 Mbit/s, and the 25 s that a workbook may take
+  const UPLOAD_PATIENCE = 150000; // 5 MB at 0.5 Mbit/s, and the 15 s that a workbook may take
   const actions = [];
   let outdated = false; // something has changed since the last request left
   let flight = null;

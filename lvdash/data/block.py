@@ -138,7 +138,8 @@ def find_block(sheet: Sheet) -> Block:
         [row for row in content if first.number <= row.number <= last.number],
     )
     notes = list(sheet.notes)
-    if _sideways(body):
+    headed = bool(above) and count_of(above[-1], "text") >= len(first.cells) - 1 and not above[-1].comment
+    if _sideways(body) and not headed:
         width = max(len(row.cells) for row in body)
         turned = [
             Row(k + 1, [row.at(k) for row in body])

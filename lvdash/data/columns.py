@@ -138,6 +138,7 @@ class ColumnReader:
             )
             return years
         digits = [re.sub(r"^(\d{4})(\d\d)(\d\d)\.0$", r"\1-\2-\3", str(number)) for number in numbers.tolist()]
+        digits = [re.sub(r"^((?:1[6-9]|2[01])\d\d)(\d\d)\.0$", r"\1-\2", text) for text in digits]
         years = np.array([values.to_year(text, True) for text in digits])
         if np.isnan(years).any():
             return numbers

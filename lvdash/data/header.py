@@ -69,23 +69,25 @@ def grouped_header(above: list[Row]) -> Row | None:
         return None
     names, lower = above[-2], [text_of(cell) for cell in above[-1].cells]
     starts = [k for k, cell in enumerate(names.cells) if cell != ""]
-    is_xy = [text.casefold() for text in lower[:2]] == ["x", "y"]
-    width = starts[1] if len(starts) > 1 else len(lower)
+    shared = starts[0] if starts else 0  # columns that all groups share, such as the time
+    width = (starts[1] if len(starts) > 1 else len(lower)) - shared
+    first = lower[shared : shared + width]
+    is_xy = [text.casefold() for text in first[:2]] == ["x", "y"]
     groups = list(
         takewhile(
-            lambda k: k in starts and lower[k : k + width] == lower[:width], range(0, len(lower), width or 1)
+            lambda k: k in starts and lower[k : k + width] == first, range(shared, len(lower), max(width, 1))
         )
     )
     if width < 2 or len(groups) < (1 if is_xy else 2):
         return None
-    timed = [k for k, text in enumerate(lower[:width]) if TIME.search(folded(text)) or (is_xy and k == 0)]
-    single = sum(map(bool, lower[:width])) == 2 and len(timed) == 1
+    timed = [k for k, text in enumerate(first) if TIME.search(folded(text)) or (is_xy and k == 0)]
+    single = sum(map(bool, first)) == 2 and len(timed) == 1
 
     def heading(k: int, text: str) -> str:
-        if k >= width * len(groups):
+        if not shared <= k < shared + width * len(groups):
             return text_of(names.at(k)) or text
-        name = text_of(names.at(k - k % width))
-        if k % width in timed:
+        name = text_of(names.at(k - (k - shared) % width))
+        if (k - shared) % width in timed:
             return f"{name[:48]} {'time' if is_xy else text}"
         return text and (name if single else f"{name} {text}")
 

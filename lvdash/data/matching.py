@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lvdash.data.files.sheet import QuestionError
+from lvdash.data.headings import REPLICATE
 from lvdash.data.table import Reading, Table
 from lvdash.scenario.errors import InputError, quoted
 from lvdash.scenario.schema import Observations, Scenario
@@ -50,11 +51,25 @@ def order_note(scenario: Scenario, columns: Sequence[str | None]) -> str:
     return f"The names do not tell which column is which, so they were matched by order: {', '.join(pairs[:4])}{', …' * (len(pairs) > 4)}."
 
 
+def _are_twins(name: str, other: str) -> bool:
+    """Whether both seem to count one species, as rep1 and rep2 do, or Control prey and Warm prey."""
+    if re.fullmatch(rf"{re.escape(name)} \(\d+\)", other):
+        return True
+    both = name.casefold(), other.casefold()
+    replicates = all(REPLICATE.fullmatch(text.rstrip("0123456789")) for text in both)
+    same_end = " " in name and " " in other and both[0].split()[-1] == both[1].split()[-1]
+    return name != other and (
+        replicates or (same_end and bool(re.match("|".join(_ROLES), both[0].split()[-1])))
+    )
+
+
 def guess_columns(scenario: Scenario, offered: Sequence[str]) -> tuple[list[str | None], bool]:
     """A column for each species, or None; and whether no other column could as well have been taken."""
     chosen = _by_name(scenario.species, scenario.declaration.symbols, offered)
     spare = [name for name in offered if name not in chosen]
     sure = len(spare) <= chosen.count(None) or all(chosen)
+    taken = [name for name in offered if name in chosen or not all(chosen)]
+    sure = sure and not any(_are_twins(name, other) for name in taken for other in spare)
     return [name or (spare.pop(0) if spare else None) for name in chosen], sure
 
 

@@ -1,5 +1,6 @@
 """A clean table from each shape that a file can have: wide, long, or with times beside each series."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,8 @@ from lvdash.data.times import Times
 from lvdash.data.values import is_missing, text_of
 from lvdash.models.types import Array
 from lvdash.scenario.errors import InputError, quoted
+
+_UNIT = re.compile(r"[(\[](s|sec|min|h|hr|hour|d|day|wk|week|yr|year)s?[)\]]")
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,10 @@ def from_pairs(whole: ColumnReader, clocks: Times, columns: list[int]) -> Table:
     block, notes = whole.block, []
     negatives: dict[str, str] = {}
     counts: list[tuple[float, str, float]] = []
+    units = {match[1][0]: k for k in clocks.columns if (match := _UNIT.search(block.folded[k]))}
+    if len(units) > 1:
+        both = " and ".join(quoted(block.names[k]) for k in units.values())
+        raise InputError(f"{both} are in different units. Convert one of them.")
     for k in dict.fromkeys(columns):
         name, clock = block.names[k], clocks.own.get(k, clocks.columns[0])
         rows = [row for row in block.rows if not is_missing(row.at(k))]

@@ -16,6 +16,7 @@ from lvdash.scenario.errors import InputError, quoted
 
 _UNITS = {
     "year": r"year|yr|yyyy|jahr|ann[eé]e|a[nñ]o|anno|rok",
+    "quarter": r"quarter|qtr",
     "month": r"month|mon|mo|monat|mois|mes",
     "week": r"week|wk|woche",
     "day": r"day|doy|julian[ _.]?day|day[ _.]of[ _.](year|month)|tag|jour|d[ií]a",
@@ -24,7 +25,7 @@ _UNITS = {
 }
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?(?: ?([ap]m))?", re.IGNORECASE)
 _IN_DAYS = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440}
-_MOST = {"month": 12, "week": 53, "day": 366, "hour": 24, "minute": 60}
+_MOST = {"quarter": 4, "month": 12, "week": 53, "day": 366, "hour": 24, "minute": 60}
 _ORDINARY_YEAR = 2001
 """Stands for a year that is not given, or is only counted."""
 
@@ -46,6 +47,7 @@ def parts_of_time(block: Block) -> dict[str, int]:
         units = ["date", "clock"] if "clock" in found else ["date", "hour", "minute"]
     else:
         units = ["year", "month", *["week"] * ("month" not in found and "day" not in found), "day"]
+        units += ["quarter"] * ("year" in found and not found.keys() & {"month", "week", "day"})
         units += ["clock"] if "clock" in found else ["hour", *["minute"] * ("hour" in found)]
     parts = {unit: found[unit] for unit in units if unit in found}
     return parts if len(parts) > 1 else {}
@@ -106,6 +108,7 @@ def joined(reader: ColumnReader, parts: dict[str, int]) -> tuple[str, Array]:
     calendar = [
         int(year) if 1000 < year < 3000 else _ORDINARY_YEAR for year in (days * 0 if years is None else years)
     ]
+    days += (numbers.pop("quarter", 1) - 1) * 365 / 4
     if "month" in numbers:
         dates = zip(calendar, numbers.pop("month"), numbers.pop("day", np.ones(len(days))), strict=True)
         days += [_day_of_year(*entry) for entry in dates]

@@ -15,6 +15,7 @@ from lvdash.data.files.sheet import MAX_COLUMNS, MAX_FILE_BYTES, QuestionError, 
 from lvdash.data.files.text import read_text
 from lvdash.data.files.workbook import is_workbook, read_workbook
 from lvdash.data.shapes import Table, from_long, from_pairs, from_wide, negative_note
+from lvdash.data.shorthand import spelt_out
 from lvdash.data.times import Times
 from lvdash.data.values import to_number
 from lvdash.scenario.errors import InputError, quoted
@@ -76,6 +77,7 @@ class Reading:
     """A block with its times and its rows settled. `offered` are the series that it holds."""
 
     def __init__(self, block: Block, choices: Choices) -> None:
+        block = spelt_out(block)
         self.block, self._choices, self.times = block, choices, Times(block, choices.time)
         self.notes = [*block.notes, *self.times.notes]
         self.conditions = groups.read_conditions(block, choices.where)
@@ -106,6 +108,7 @@ class Reading:
             if headings.REPLICATE.fullmatch(block.folded[k])
             and len(set(block.column(k))) <= len(block.rows) / 2
         ]
+        named += [k for k in columns if headings.SPREAD.search(block.folded[k])]
         labels = {
             *self.constant,
             *named,

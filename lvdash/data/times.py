@@ -137,7 +137,13 @@ class Times:
         block, parts = self.block, parts_of_time(self.block)
         best = max(self._clocks, key=lambda k: (self._distinct([k]), block.kinds[k] == "number"), default=None)
         if best is None:
-            self.columns = [self._unnamed()]
+            named = [
+                k
+                for k, heading in enumerate(self._folded)
+                if TIME.fullmatch(heading) and block.kinds[k] == "text"
+            ]
+            # One that cannot be read gets its message. Another column must not stand in for it.
+            self.columns = named[:1] or [self._unnamed()]
         elif parts and self._needs_joining(parts, best):
             self._parts, self.columns = parts, list(parts.values())
         elif self._distinct(self._clocks) > 1.5 * self._distinct([best]):

@@ -370,3 +370,57 @@ def test_any_layout_gives_a_table_or_a_message(lines, choices):
 def test_an_upload_that_arrives_garbled_says_so():
     reply = ask(action={"name": "preview_upload", "value": {"name": "a", "content": "é"}})
     assert "did not arrive whole" in reply["markup"]["preview"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "times"),
+    [
+        ("Time", "0:00|6:30|30:00", [0, 6.5, 30]), ("Time", "0 h|6 h|12 h", [0, 6, 12]), ("Week", "W1|W2|W10", [1, 2, 10]),
+        ("Winter", "1998-99|1999-00|2000-01", [1998, 1999, 2000]), ("Winter", "2001-02|2002-03|2003-04", [2001, 2002, 2003]),
+        ("Year", "98|99|00", [1998, 1999, 2000]), ("date", "200001|200007|200101", [2000, 2000 + 182 / 366, 2001]),
+        ("Year,Quarter", "2001,1|2001,3|2002,1", [2001, 2001.5, 2002]), ("Year,Month", "2001,Jan|,Feb|2002,Jan|,Jan", [2001, 2001 + 31 / 365, 2002, 2002]),
+    ],
+)  # fmt: skip
+def test_times_in_shorthand(heading, cells, times):
+    table = read(
+        "\n".join([f"{heading},a,b", *(f"{cell},{k + 30},{k + 4}" for k, cell in enumerate(cells.split("|")))])
+    )
+    assert (table.times.tolist(), table.names, bool(table.notes)) == (
+        pytest.approx(times, rel=1e-12),
+        ["a", "b"],
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("Time,a,b\ndawn,30,4\nnoon,47,6\ndusk,70,9", "“dawn”"), ("time (h),a,time (d),b\n0,30,0,4\n24,47,1,6\n48,70,2,9", "different units"),
+        ("Year,Month,Day,a\n2019,11,5,30\n2019,12,NA,47\n2020,1,5,70", "Line 3, column 3"),
+        ("Treatment,day,a,b\nlow,0,30,4\n,1,47,6\n,2,70,9\nhigh,0,31,5\n,1,90,8\n,2,170,19", "each “Treatment”"),
+    ],
+)  # fmt: skip
+def test_what_would_be_misread_is_named(content, words):
+    with pytest.raises(lvdash.InputError, match=words):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["species,Day 0,Day 2,Day 4\na,30,47,70\nb,4,6,9", "day,a,b\n0,30 ± 2,4 ± 1.5\n2,47 ± 3,6 ± 1\n4,70 ± 4,9 ± 2", "day,a,a SE,b\n0,30,1,4\n2,47,2,6\n4,70,3,9"],
+)  # fmt: skip
+def test_times_in_headings_and_errors_beside_counts(content):
+    assert (read(content).names, grid(read(content)).tolist()) == (
+        ["a", "b"],
+        [[0, 30, 4], [2, 47, 6], [4, 70, 9]],
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [(",Control,,Warm,\nday,prey,pred,prey,pred\n0,30,4,31,5\n1,47,6,50,8", "“Warm prey”"), ("day,rep1,rep2\n0,30,31\n1,47,50", "“rep2”")],
+)  # fmt: skip
+def test_one_species_in_two_columns_gets_a_question(content, words, tmp_path):
+    (path := tmp_path / "t.csv").write_text(content)
+    with pytest.raises(lvdash.InputError, match=f"Which columns.*{words}"):
+        lvdash.fit(classic(), path)

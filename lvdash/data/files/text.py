@@ -125,6 +125,9 @@ def _fitness(rows: list[Row]) -> float:
 
 def read_text(content: bytes, encoding: str = "") -> Sheet:
     text, notes = decode(content, encoding)
+    marks = ".," if re.search("[;\t]", text) else "."
+    text, spreads = re.subn(rf"(?<=[0-9]) ?(?:±|\+/-) ?[0-9]+(?:[{marks}][0-9]+)?", "", text)
+    notes += ["Of values such as 30 ± 2, only the 30 is read."] * bool(spreads)
     lines = [
         (number, line) for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1) if line.strip(" \t,;")
     ]

@@ -17,8 +17,8 @@ from lvdash.data.files.text import tidy
 from lvdash.scenario.errors import InputError
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_SECONDS = 25
-"""For all its sheets. The largest workbook within the limits takes a few, and more on a busy server."""
+_SECONDS = 15
+"""For all its sheets. The largest within the limits takes a few, and nginx waits 20."""
 _MOST_ABORTS = 5
 _DAMAGED = "The workbook cannot be read. It may be damaged, or locked by a password. Save it as CSV."
 _SLOW = f"The workbook takes more than {_SECONDS} s to read, the limit. Save the one sheet as CSV."

@@ -92,8 +92,10 @@ def _read(scenario: Scenario, upload: Upload, found: _Preview) -> None:
     times = {name: name for name in (*block.names, ROW_ORDER)}
     found.pickers.append(_picker("time", "Time", times, choices.time))
     reading = Reading(block, choices)
+    block = reading.block
     options = {
-        option: option if option in times else option.replace(",", " + ") for option in reading.times.options
+        option: option if option in block.names else option.replace(",", " + ")
+        for option in reading.times.options
     }
     found.pickers[-1] = _picker("time", "Time", options, reading.times.choice)
     found.pickers += _row_pickers(reading, said)
@@ -106,7 +108,7 @@ def _read(scenario: Scenario, upload: Upload, found: _Preview) -> None:
     wanted = [said.get(f"column{i}", guess or "") for i, guess in enumerate(guessed)]
     columns = {"": "(not observed)"} | {name: name for name in reading.offered}
     if reading.species_column is None:
-        columns |= {block.names[k]: block.names[k] for k in reading.constant}
+        columns |= {block.names[k]: block.names[k] for k in reading.times.others if block.kinds[k] == "number"}
     found.pickers += [
         _picker(f"column{i}", name, columns, wanted[i], species_class(i))
         for i, name in enumerate(scenario.species[:_MOST_PICKERS])

@@ -115,6 +115,7 @@ def figure(view: Look, traces: list[Trace], x: Axis, y: Axis, caption: str = "",
             "minexponent": 4,
             "showspikes": False,
             **({"dtick": 1} if axis.log and 1.5 < axis.span < 6 else {}),
+            **({"tickformat": ".10~g"} if axis.shift else {}),  # a year has no thousands mark
             "automargin": True,
         }
 

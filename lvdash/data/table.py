@@ -230,6 +230,8 @@ class Reading:
             table = from_long(reader, self.times, label, used[0], names)
         else:
             table = (from_pairs if self.times.own else from_wide)(reader, self.times, used)
+        if not len(table.times):
+            raise InputError(f"There are no numbers under {_listed(names)}. Choose another column.", "columns")
         notes += [*table.notes, *map(negative_note, list(table.negatives.values())[:1])]
         accounted = {*used, label, *self.times.columns, *self.conditions, *self.stacked, *self.constant}
         if (

@@ -1,7 +1,5 @@
 """First guesses: the model moved to the data's units, then matched to the data's slopes."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.interpolate import PchipInterpolator, make_smoothing_spline
 from scipy.optimize import least_squares
@@ -12,6 +10,12 @@ from lvdash.models.types import Array, Mask
 from lvdash.solvers.budget import Budget
 
 _MOST_POINTS = 300
+_SCATTER, _PACE_SCATTER = 0.7, 0.7
+"""Of the logarithms of random guesses. A factor of two either way is about the error of a rescaled model."""
+_START_SCATTER = 0.35
+"""The same for an observed start, which is known to within the noise of a count."""
+_REACH = 10.0
+"""Within this factor of its size in the data's units, a value still has a say in the misfit."""
 
 
 class Sketch:
@@ -154,41 +158,56 @@ def match_slopes(unknowns: Unknowns, sketch: Sketch, start: Array, budget: Budge
     return float((found.fun[:-count] ** 2).sum()), values(found.x)
 
 
-def guesses(unknowns: Unknowns, target: Target, budget: Budget) -> Iterator[Array]:
-    """The most promising first, without end."""
-    sketch, random = Sketch(target, unknowns.scenario.signed_mask), np.random.default_rng(1)
-    rescaling = Rescaling(unknowns, sketch)
-    base, count = rescaling.values(), unknowns.rates
-    rates = np.arange(len(base)) < count
-    hidden = np.array(
-        [
-            not is_rate and not sketch.observed[int(path.split(".")[1])]
-            for path, is_rate in zip(unknowns.paths, rates, strict=True)
-        ]
-    )
+class Guesses:
+    """Values to descend from. The random ones are seeded, so a fit is repeatable."""
 
-    def scattered(values: Array, spread: float) -> Array:
-        return np.asarray(values * np.exp(spread * random.normal(size=len(values)) * (rates | hidden)))
+    def __init__(self, unknowns: Unknowns, target: Target, budget: Budget) -> None:
+        self.unknowns, self.budget = unknowns, budget
+        self.sketch, self.random = Sketch(target, unknowns.scenario.signed_mask), np.random.default_rng(1)
+        self.rescaling = Rescaling(unknowns, self.sketch)
+        self.rescaled = self.rescaling.values()
+        starts = [int(path.split(".")[1]) for path in unknowns.paths[unknowns.rates :]]
+        self.seen = np.append(np.zeros(unknowns.rates, bool), self.sketch.observed[starts])
+        """Which values can be read off the data: the starts of observed species."""
+        self.has_slopes = bool(self.sketch.observed.all() and unknowns.rates)
 
-    if sketch.observed.all() and count:
-        matched = sorted(
-            (
-                match_slopes(unknowns, sketch, start, budget)
-                for start in (base, scattered(base, 1), scattered(base, 1))
-            ),
+    def _scattered(self, values: Array, spread: float, of_seen: float = 0.0) -> Array:
+        return np.asarray(
+            values * np.exp(np.where(self.seen, of_seen, spread) * self.random.normal(size=len(values)))
+        )
+
+    def informed(self) -> list[Array]:
+        """The most promising first."""
+        own = np.where(self.seen, self.rescaled, self.rescaling.reference)
+        if not self.has_slopes:
+            return [*(self.rescaling.values(haste) for haste in (1, 2, 0.5)), own]
+        starts = (self.rescaled, self._scattered(self.rescaled, 1), self._scattered(self.rescaled, 1))
+        (least, best), *others = sorted(
+            (match_slopes(self.unknowns, self.sketch, start, self.budget) for start in starts),
             key=lambda pair: pair[0],
         )
-        yield matched[0][1]
-        yield base
-        yield from (values for cost, values in matched[1:] if cost > 1.05 * matched[0][0])
-        base = matched[0][1]
-    else:
-        yield from (rescaling.values(haste) for haste in (1, 2, 0.5))
-    yield np.where(rates | hidden, rescaling.reference, base)
-    while True:
-        yield scattered(
-            base
-            if sketch.observed.all() and random.random() < 0.5
-            else rescaling.values(np.exp(random.normal(0, 0.7))),
-            0.7,
-        )
+        return [best, self.rescaled, *(values for cost, values in others if cost > 1.05 * least), own]
+
+    def drawn(self, around: Array | None = None) -> Array:
+        """At random, by default around the model in the data's units at some pace.
+
+        The observed starts move too: a model that cannot follow the first rows does best to miss them.
+        """
+        if around is None:
+            around = self.rescaling.values(np.exp(self.random.normal(0, _PACE_SCATTER)))
+        return self._scattered(around, _SCATTER, _START_SCATTER)
+
+    def hastened(self, values: Array, haste: float) -> Array:
+        """The same orbit, run through `haste` times as fast."""
+        rates = self.unknowns.rates
+        return np.append(values[:rates] * haste ** self.rescaling.exponents[:, 0], values[rates:])
+
+    def movable(self, values: Array) -> Array:
+        """With something small in place of each zero, which no factor could change."""
+        return np.where((values == 0) & (self.unknowns.spans == 0), self.rescaled / _REACH**2, values)
+
+    def revived(self, values: Array) -> Array:
+        """With what has run off towards zero or infinity, where the misfit is flat, brought back within reach."""
+        sizes = np.abs(self.rescaled)
+        sizes = np.clip(np.abs(values), sizes / _REACH, sizes * _REACH)
+        return np.where(self.unknowns.spans > 0, values, np.copysign(sizes, values))

@@ -8,14 +8,19 @@ import numpy as np
 
 from lvdash.analysis.fate.window import follow
 from lvdash.models.types import Array, Mask
+from lvdash.scenario import limits
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
-from lvdash.solvers.budget import Budget
+from lvdash.solvers.budget import RUN_WORK, Budget
 from lvdash.solvers.integrator import Integrator
 from lvdash.solvers.outcome import Outcome
 from lvdash.solvers.pulses import just_before
 
 Loss = Literal["squares", "log"]
+
+_FINAL_TOLERANCE = 1e-12
+_GLANCE_WORK = 30_000
+"""Some twenty cycles: enough to see that values in the wrong units miss by far."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,17 @@ class Target:
     def zeros_left_out(self) -> int:
         return int((self.values == 0).sum()) if self.loss == "log" else 0
 
+    @cached_property
+    def unit(self) -> float:
+        """The size of the observations on the loss's scale, by which a search divides its residuals."""
+        return 1.0 if self.loss == "log" else float(np.sqrt((self.values[self.used] ** 2).mean())) or 1.0
+
+    @cached_property
+    def spread(self) -> float:
+        """The sum of squares around each species' mean, in that unit."""
+        columns = (column[used] for column, used in zip(self.scaled(self.values).T, self.used.T, strict=True))
+        return float(sum((column / self.unit).var() * len(column) for column in columns if len(column)))
+
     def scaled(self, x: Array) -> Array:
         return np.log(np.maximum(x, 1e-300)) if self.loss == "log" else x
 
@@ -79,6 +95,24 @@ def predict(scenario: Scenario, times: Array, tolerance: float, budget: Budget) 
         rows.append(np.tile(integrator.populations, ((moments >= just_before(integrator.time)).sum(), 1)))
     table = np.concatenate(rows)
     return np.asarray(table[order[order < len(table)]])
+
+
+def final_residuals(scenario: Scenario, target: Target) -> Array | None:
+    """As a fit reports them. None if the run ends early or explodes."""
+    predicted = predict(scenario, target.times, _FINAL_TOLERANCE, Budget(RUN_WORK))
+    if len(predicted) < len(target.times) or not np.abs(predicted).max() < limits.MAX_MAGNITUDE**3:
+        return None
+    return target.residuals(predicted)
+
+
+def final_misfit(scenario: Scenario, target: Target, beaten_above: float = np.inf) -> float:
+    """Their sum of squares. Infinite if there are none, or if the first rows alone exceed `beaten_above`."""
+    if beaten_above < np.inf:
+        beginning = predict(scenario, target.times, _FINAL_TOLERANCE, Budget(_GLANCE_WORK))
+        if np.nansum(target.residuals(beginning) ** 2) > beaten_above:
+            return np.inf
+    residuals = final_residuals(scenario, target)
+    return np.inf if residuals is None else float(np.nansum(residuals**2))
 
 
 def misfit(scenario: Scenario, target: Target, budget: Budget) -> Array | None:

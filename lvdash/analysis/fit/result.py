@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from lvdash.analysis.fit.misfit import Loss, Target, predict
+from lvdash.analysis.fit.descent import Descent
+from lvdash.analysis.fit.misfit import Loss, Target, final_residuals
 from lvdash.analysis.fit.search import Search
 from lvdash.analysis.fit.unknowns import Unknowns
 from lvdash.models.types import Array
-from lvdash.scenario import limits
 from lvdash.scenario.caveats import Caveats, inherited, texts, those_that_apply
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
-from lvdash.solvers.budget import RUN_WORK, Budget
+from lvdash.solvers.budget import Budget
 
 _POOR, _GOOD = 0.6, 0.85
 """The least R² of any species, below which a fit is poor and above which it is good."""
@@ -80,7 +80,7 @@ class Fit:
             f"The data cannot pin down {loose}: quite different values fit about as well.": loose,
             "The misses come in streaks, so the errors are not independent and the intervals are too narrow.": streaky,
             f"Zeros have no logarithm: {zeros} left out. Squared error keeps them.": zeros,
-            "No second search led to this same fit, so a better one may exist.": not self.confirmed,
+            "The search could not confirm that this fit is the best, so a better one may exist.": not self.confirmed,
             "The model's noise is left out of the fit.": self.scenario.is_noisy,
         }
         return inherited(self.scenario.caveats, those_that_apply("fit", warnings))
@@ -106,13 +106,13 @@ class Fit:
         }
 
 
-def _estimates(search: Search, values: Array, variance: float, freedom: int) -> list[Estimate]:
+def _estimates(descent: Descent, values: Array, variance: float, freedom: int) -> list[Estimate]:
     """Wald intervals with Student's t; for positive values they are symmetric in the logarithm."""
-    _, singular, directions = np.linalg.svd(search.sensitivities(values), full_matrices=False)
+    _, singular, directions = np.linalg.svd(descent.sensitivities(values), full_matrices=False)
     blind = singular <= 1e-6 * singular[0]
     errors = np.sqrt(variance * ((directions[~blind] / singular[~blind, None]) ** 2).sum(0))
     widths = np.where((directions[blind] ** 2).sum(0) > 1e-4, np.inf, stdtrit(freedom, 0.975) * errors)
-    estimates, unknowns = [], search.unknowns
+    estimates, unknowns = [], descent.unknowns
     for k, (path, label) in enumerate(zip(unknowns.paths, unknowns.labels, strict=True)):
         value, width = float(values[k]), float(widths[k])
         if unknowns.signed[k]:
@@ -150,13 +150,13 @@ def fit(
     with np.errstate(all="ignore"):
         values = search.best()
         fitted = unknowns.written(values)
-        predicted = predict(fitted, target.times, 1e-12, Budget(RUN_WORK))
-        if len(predicted) < len(target.times) or not np.abs(predicted).max() < limits.MAX_MAGNITUDE**3:
+        residuals = final_residuals(fitted, target)
+        if residuals is None:
             raise InputError(
                 "No values were found with which the model even runs through all the observations. Try another model."
             )
         if scenario.equations:
             read_scenario(fitted.to_dict())  # a lag such as tau - 1 may have become negative
-        residuals = target.residuals(predicted)
-        variance = float(np.nansum(residuals**2)) / search.unit**2 / freedom
-        return Fit(fitted, target, _estimates(search, values, variance, freedom), residuals, search.confirmed)
+        variance = float(np.nansum(residuals**2)) / target.unit**2 / freedom
+        estimates = _estimates(Descent(unknowns, target, Budget(np.inf)), values, variance, freedom)
+        return Fit(fitted, target, estimates, residuals, search.confirmed)

@@ -1,126 +1,79 @@
-"""The search for the best fit.
-
-Least squares over a long oscillating series has a local minimum for every slipped cycle. So each guess is first
-fitted to the start of the series, and then to a horizon that keeps growing.
-"""
+"""The search for the best fit: when to stop looking, and which values to return."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from lvdash.analysis.fit.guesses import guesses
-from lvdash.analysis.fit.misfit import Target, predict
-from lvdash.analysis.fit.unknowns import RelativeSteps, Unknowns
+from lvdash.analysis.fit.descent import Descent
+from lvdash.analysis.fit.guesses import Guesses
+from lvdash.analysis.fit.misfit import Target, final_misfit
+from lvdash.analysis.fit.routes import Arrival, Routes
+from lvdash.analysis.fit.unknowns import Unknowns
 from lvdash.models.types import Array
 from lvdash.solvers.budget import Budget, BudgetSpent
 
 SEARCH_WORK = 16_000_000
 _POLISH_WORK = 6_000_000
-_MOST_GUESSES = 24
-_ROUGH, _FINE = 1e-7, 1e-11
+_MOST_DESCENTS = 36
+"""Four turns through all routes."""
+_SAME = 1.01
+"""Misfits within this factor count as one minimum: a rough descent stops about that far from the bottom."""
+_EXACT, _CLOSE = 1e-6, 0.04
+"""Shares of the data's variation left unexplained. Below the first there is nothing left to gain. Below the second
+a rival would have to follow nearly the same curve, and few exist."""
+_DESCENTS_IF_CLOSE, _DESCENTS = 5, 12
+"""The fewest before a minimum is believed: the five most promising routes, or every route."""
+_CHALLENGES = 4
+"""The fewest descents that must fail to beat a minimum after it is found."""
 
 
 class Search:
     def __init__(self, unknowns: Unknowns, target: Target, progress: Callable[[float], None]) -> None:
         self.unknowns, self.target = unknowns, target
         self.budget = Budget(SEARCH_WORK, progress=lambda share: progress(0.9 * share))
-        observed = target.scaled(target.values)[target.used]
-        self.unit = 1.0 if target.loss == "log" else float(np.sqrt((observed**2).mean())) or 1.0
-        self.spread = (
-            float(
-                np.nansum(
-                    np.nanvar(
-                        np.where(target.used, target.scaled(target.values), np.nan)[:, target.used.any(0)],
-                        axis=0,
-                    )
-                    * target.used.sum(0)[target.used.any(0)]
-                )
-            )
-            / self.unit**2
-        )
-        self.ceiling = 1e4 * np.nanmax(np.abs(target.values))
+        self.start = unknowns.read(unknowns.scenario)
         self.confirmed = False
-        """Whether separate guesses led to the same best fit."""
+        """Whether separate guesses led to the best fit, and other routes found none better."""
 
-    def residuals(self, values: Array, rows: int, tolerance: float) -> Array:
-        """Of the first `rows`, in units of the data's size. A run that stops early is continued flat."""
-        allowance = Budget(
-            (12_000 + 150 * rows) * (1 if tolerance == _ROUGH else 8) * len(self.unknowns.scenario.initial)
+    def _settled(self, arrivals: list[Arrival]) -> bool:
+        least, spread = min(arrival.minimum.cost for arrival in arrivals), self.target.spread
+        if least < _EXACT * spread:
+            return True
+        same = [k for k, arrival in enumerate(arrivals) if arrival.minimum.cost <= _SAME * least + _EXACT**2]
+        # An unobserved species leaves the model free to reach one curve in several ways.
+        close = least < _CLOSE * spread and self.target.used.any(0).all()
+        return (
+            len({arrivals[k].origin for k in same} - {None}) > 1
+            and len(arrivals) >= (_DESCENTS_IF_CLOSE if close else _DESCENTS)
+            and len(arrivals) > same[0] + _CHALLENGES
         )
-        before = allowance.left
-        predicted = predict(self.unknowns.written(values), self.target.times[:rows], tolerance, allowance)
-        self.budget.spend(before - allowance.left + 500)
-        predicted = np.pad(predicted, ((0, rows - len(predicted)), (0, 0)), "edge")
-        return np.asarray(
-            self.target.residuals(np.clip(predicted, -self.ceiling, self.ceiling))[self.target.used[:rows]]
-            / self.unit
-        )
 
-    def jacobian(self, function: Callable[[Array], Array], steps: Array, nudge: float) -> Array:
-        here = function(steps)
-        return np.column_stack([(function(steps + nudge * unit) - here) / nudge for unit in np.eye(len(steps))])
-
-    def descend(self, start: Array, rows: int, tether: float, tolerance: float = _ROUGH) -> tuple[float, Array]:
-        """(sum of squares, values). `tether` holds what these rows cannot decide near to `start`."""
-        relative, fine = RelativeSteps(start, self.unknowns), tolerance == _FINE
-        last: dict[bytes, Array] = {}
-
-        def function(steps: Array) -> Array:
-            key = steps.tobytes()
-            if key not in last:
-                last.clear()
-                last[key] = np.append(self.residuals(relative.values(steps), rows, tolerance), tether * steps)
-            return last[key]
-
-        found = least_squares(
-            function, np.zeros(len(start)), lambda steps: self.jacobian(function, steps, 1e-6 if fine else 2e-4),
-            x_scale=0.3, ftol=1e-9 if fine else 2e-3, xtol=1e-9 if fine else 1e-4, gtol=1e-13, max_nfev=60 if fine else 25,
-        )  # fmt: skip
-        return float((found.fun[: -len(start)] ** 2).sum()), relative.values(found.x)
-
-    def _grown(self, values: Array, first: float) -> tuple[float, Array]:
-        total, rows = len(self.target.times), first
-        while rows < total / 1.3:
-            values = self.descend(values, int(rows), 0.05)[1]
-            rows *= 1.9
-        return self.descend(values, total, 1e-3)
+    def _explore(self, descent: Descent) -> None:
+        guesses, arrivals = Guesses(self.unknowns, self.target, self.budget), []
+        # Values that beat flat lines were most likely chosen for these data.
+        if descent.cost(self.start) < self.target.spread:
+            arrivals.append(Arrival(descent.whole(guesses.movable(self.start)), None))
+        for arrival in islice(Routes(descent, guesses).arrivals(), _MOST_DESCENTS):
+            arrivals.append(arrival)
+            self.confirmed = self._settled(arrivals)
+            if self.confirmed:
+                return
 
     def best(self) -> Array:
-        target, results = self.target, []
-        first = max(6.0, np.searchsorted(np.cumsum(target.used.sum(1)), 3 * len(self.unknowns.paths)) + 1.0)
+        """Never worse than the scenario's own values, by the very misfit that the fit reports."""
+        rough = Descent(self.unknowns, self.target, self.budget)
         with suppress(BudgetSpent):
-            for k, guess in enumerate(islice(guesses(self.unknowns, target, self.budget), _MOST_GUESSES)):
-                results.append((np.inf, guess))
-                results.append(self._grown(guess, first * (1, 1.4, 2.5)[k % 3]))
-                costs = np.sort([cost for cost, _ in results])
-                agreeing = int((costs <= 1.01 * costs[0] + 1e-9 * self.spread).sum())
-                # The worse the best fit so far, the more agreement it takes to believe that it is the best.
-                self.confirmed = (
-                    agreeing >= (2 if costs[0] < 0.25 * self.spread else 4) or costs[0] < 1e-6 * self.spread
-                )
-                if self.confirmed:
-                    break
-        values = (
-            min(results, key=lambda result: result[0])[1]
-            if results
-            else self.unknowns.read(self.unknowns.scenario)
-        )
-        self.budget = Budget(_POLISH_WORK)
+            self._explore(rough)
+        fine = Descent(self.unknowns, self.target, Budget(_POLISH_WORK))
         try:
-            values = self.descend(values, len(target.times), 1e-7, _FINE)[1]
+            found = fine.polished(rough.lowest.values).values
         except BudgetSpent:
-            self.confirmed = False
-        self.budget = Budget(np.inf)
-        return values
-
-    def sensitivities(self, values: Array) -> Array:
-        """The residuals' derivatives by each coordinate, by central differences."""
-        relative, rows = RelativeSteps(values, self.unknowns), len(self.target.times)
-        sides = [
-            [self.residuals(relative.values(side * 3e-5 * unit), rows, _FINE) for unit in np.eye(len(values))]
-            for side in (1, -1)
-        ]
-        return np.asarray(np.subtract(sides[0], sides[1]).T / 6e-5)
+            found, self.confirmed = min(rough.lowest, fine.lowest, key=lambda point: point.cost).values, False
+        misfit = final_misfit(self.unknowns.written(found), self.target)
+        own = final_misfit(self.unknowns.scenario, self.target, beaten_above=misfit)
+        if own < misfit:
+            self.confirmed &= misfit <= _SAME * own + _EXACT * self.target.spread * self.target.unit**2
+            return self.start
+        return found

@@ -30,7 +30,7 @@ class Descent:
         self.rows = len(target.times)
         self.ceiling = 1e4 * np.nanmax(np.abs(target.values))
         self.lowest = Minimum(np.inf, unknowns.read(unknowns.scenario))
-        """The best of all runs through every row, which outlasts a descent that the budget cuts short."""
+        """The best point tried against all rows, which outlasts a descent that the budget cuts short."""
 
     def _residuals(self, values: Array, rows: int, tolerance: float) -> Array:
         """Of the first `rows`, in units of the data's size. A run that stops early is continued flat."""
@@ -39,12 +39,11 @@ class Descent:
         )
         before = allowance.left
         predicted = predict(self.unknowns.written(values), self.target.times[:rows], tolerance, allowance)
-        reached = len(predicted)
-        if reached < rows:
-            predicted = np.pad(predicted, ((0, rows - reached), (0, 0)), "edge")
+        if len(predicted) < rows:
+            predicted = np.pad(predicted, ((0, rows - len(predicted)), (0, 0)), "edge")
         misses = self.target.residuals(np.clip(predicted, -self.ceiling, self.ceiling))
         residuals = np.asarray(misses[self.target.used[:rows]] / self.target.unit)
-        if reached == self.rows and (cost := float(residuals @ residuals)) < self.lowest.cost:
+        if rows == self.rows and (cost := float(residuals @ residuals)) < self.lowest.cost:
             self.lowest = Minimum(cost, values)
         self.budget.spend(before - allowance.left + 500)
         return residuals
@@ -92,7 +91,10 @@ class Descent:
         """The residuals' derivatives by each coordinate, by central differences."""
         relative = RelativeSteps(values, self.unknowns)
         sides = [
-            [self._residuals(relative.values(side * 3e-5 * unit), self.rows, _FINE) for unit in np.eye(len(values))]
+            [
+                self._residuals(relative.values(side * 3e-5 * unit), self.rows, _FINE)
+                for unit in np.eye(len(values))
+            ]
             for side in (1, -1)
         ]
         return np.asarray(np.subtract(sides[0], sides[1]).T / 6e-5)

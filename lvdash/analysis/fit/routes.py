@@ -70,7 +70,9 @@ class Routes:
         yield Arrival(self._other_loss_first(first), 0)
         for turn in count():
             yield Arrival(whole(self._screened()), next(origins))
-            yield Arrival(whole(guesses.hastened(descent.lowest.values, 1 / _HASTE if turn % 2 else _HASTE)), None)
+            yield Arrival(
+                whole(guesses.hastened(descent.lowest.values, 1 / _HASTE if turn % 2 else _HASTE)), None
+            )
             if others:
                 yield Arrival(grown(others.pop(0), 1.4 * self.horizon), 0)
             yield Arrival(whole(self._screened(guesses.revived(descent.lowest.values))), None)

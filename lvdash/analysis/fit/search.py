@@ -4,8 +4,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 
-import numpy as np
-
 from lvdash.analysis.fit.descent import Descent
 from lvdash.analysis.fit.guesses import Guesses
 from lvdash.analysis.fit.misfit import Target, final_misfit
@@ -17,14 +15,14 @@ from lvdash.solvers.budget import Budget, BudgetSpent
 SEARCH_WORK = 16_000_000
 _POLISH_WORK = 6_000_000
 _MOST_DESCENTS = 36
-"""Four turns through all routes."""
+"""About four turns through all routes."""
 _SAME = 1.01
 """Misfits within this factor count as one minimum: a rough descent stops about that far from the bottom."""
-_EXACT, _CLOSE = 1e-6, 0.04
+_EXACT, _CLOSE = 1e-6, 0.05
 """Shares of the data's variation left unexplained. Below the first there is nothing left to gain. Below the second
 a rival would have to follow nearly the same curve, and few exist."""
-_DESCENTS_IF_CLOSE, _DESCENTS = 5, 12
-"""The fewest before a minimum is believed: the five most promising routes, or every route."""
+_DESCENTS_IF_CLOSE, _DESCENTS = 5, 10
+"""The fewest before a minimum is believed: the five most promising routes, or one of each kind."""
 _CHALLENGES = 4
 """The fewest descents that must fail to beat a minimum after it is found."""
 

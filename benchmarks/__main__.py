@@ -3,6 +3,7 @@
 import sys
 
 from benchmarks import analyses, browser, compute, coverage, load
+from benchmarks.minima.rows import minima
 
 ALL = {
     run.__name__: run
@@ -14,6 +15,7 @@ ALL = {
         analyses.diagrams,
         analyses.fits,
         coverage.intervals,
+        minima,
         load.lecture,
         load.capacity,
         load.memory,

@@ -71,7 +71,9 @@ def _descended(series: Series, logs: Array) -> Array:
     (misses, slopes), damping = linearised(logs), np.ones(count)
     for _ in range(_ITERATIONS):
         normal = slopes @ slopes.transpose(0, 2, 1) + damping[:, None, None] * np.eye(size)
-        trial = logs - np.clip((np.linalg.pinv(normal, hermitian=True) @ (slopes @ misses[..., None]))[..., 0], -2, 2)
+        trial = logs - np.clip(
+            (np.linalg.pinv(normal, hermitian=True) @ (slopes @ misses[..., None]))[..., 0], -2, 2
+        )
         new_misses, new_slopes = linearised(trial)
         better = (new_misses**2).sum(1) < (misses**2).sum(1)
         logs[better], misses[better], slopes[better] = trial[better], new_misses[better], new_slopes[better]

@@ -63,7 +63,9 @@ def _crash(random: Random, rate: float, sizes: Array) -> Curves:
     prey = [(0, 1), (0.45 * peak, low), (peak, again), (1.45 * peak, low)]
     predators = [(0, random.uniform(0.15, 0.5)), (lag, 1), (lag + 0.45 * peak, lowest), (lag + peak, again)]
     predators.append((lag + 1.45 * peak, lowest))
-    logs = [PchipInterpolator(knots[:, 0], np.log(knots[:, 1]))(times) for knots in map(np.array, (prey, predators))]
+    logs = [
+        PchipInterpolator(knots[:, 0], np.log(knots[:, 1]))(times) for knots in map(np.array, (prey, predators))
+    ]
     return times * 8 / rate, np.exp(logs).T * sizes, None
 
 

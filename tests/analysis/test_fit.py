@@ -1,7 +1,12 @@
+from itertools import repeat
+
 import numpy as np
 import pytest
 
 import lvdash
+from benchmarks.minima.reference import least_misfit
+from benchmarks.minima.series import series
+from lvdash.analysis.fit import search
 from lvdash.analysis.fit.result import fit
 from lvdash.data.built_in import built_in_observations
 from tests.support import classic_rates, community, runge_kutta, typed
@@ -11,13 +16,13 @@ CLASSIC = {"model": "lotka-volterra"}
 
 
 def observed(scenario, times, values):
-    series = [
+    columns = [
         None
         if np.isnan(c).all()
         else {"name": f"c{i}", "values": [None if np.isnan(v) else v for v in c.tolist()]}
         for i, c in enumerate(values.T)
     ]
-    return lvdash.load(scenario | {"data": {"times": times.tolist(), "series": series}})
+    return lvdash.load(scenario | {"data": {"times": times.tolist(), "series": columns}})
 
 
 def cycles(times):
@@ -111,6 +116,61 @@ def test_fixed_values_stay_and_zeros_are_accounted_for():
     )
     assert values_of(result) == pytest.approx(TRUTH[1:4], rel=1e-5)
     assert "1 left out" in " ".join(result.to_dict()["warnings"])
+
+
+@pytest.mark.parametrize("seed", [86, 256])
+def test_a_crash_and_a_lower_peak_reach_the_minimum_of_a_brute_force_search(seed):
+    crash = series(seed)
+    result = fit(crash.scenario, crash.loss)
+    assert crash.shape == "steep crash and lower peak"
+    assert (result.rss, result.confirmed) == (pytest.approx(least_misfit(crash), rel=1e-3), True)
+
+
+def test_guesses_from_the_shape_of_the_data_do_not_confirm_each_other(monkeypatch):
+    arrivals = search.Routes.arrivals
+    monkeypatch.setattr(search.Routes, "arrivals", lambda routes: repeat(next(arrivals(routes))))
+    result = fit(lvdash.load(CLASSIC | {"data": built_in_observations("hare-lynx")}))
+    assert "a better one may exist" in " ".join(result.to_dict()["warnings"])
+
+
+NAMES = ("alpha", "beta", "gamma", "delta")
+KNOWN = CLASSIC | {"parameters": dict(zip(NAMES, TRUTH, strict=False)), "initial": TRUTH[4:]}
+SPRING = typed(["x' = v", "v' = -k x - c v"], {"k": 0.5, "c": 0}, [0, -2], signed=["x", "v"])
+
+
+@pytest.mark.parametrize(("work", "polish"), [(1, 1), (40_000, 1), (1, 40_000)])
+@pytest.mark.parametrize(
+    ("scenario", "rates", "loss", "fixed"),
+    [
+        (KNOWN, classic_rates(*TRUTH[:4]), "squares", []),
+        (KNOWN, classic_rates(*TRUTH[:4]), "log", ["beta", "initial.0"]),
+        (KNOWN | {"parameters": KNOWN["parameters"] | {"alpha": 0}}, classic_rates(0, *TRUTH[1:4]), "log", []),
+        (SPRING, lambda t, z: [z[1], -0.5 * z[0]], "squares", []),
+    ],
+)
+def test_a_fit_cut_short_is_no_worse_than_its_start(monkeypatch, scenario, rates, loss, fixed, work, polish):
+    monkeypatch.setattr(search, "SEARCH_WORK", work)
+    monkeypatch.setattr(search, "_POLISH_WORK", polish)
+    times = np.arange(21.0)
+    run = runge_kutta(rates, scenario["initial"], times)
+    values = run * np.exp(np.random.default_rng(0).normal(0, 0.1, run.shape))
+    own = ((np.log(values / run) if loss == "log" else values - run) ** 2).sum()
+    result = fit(observed(scenario, times, values), loss, fixed)
+    assert result.rss <= own * (1 + 1e-8)
+    assert "a better one may exist" in " ".join(result.to_dict()["warnings"])
+
+
+def test_a_start_of_zero_can_be_left():
+    times = np.arange(21.0)
+    result = fit(observed(KNOWN | {"parameters": KNOWN["parameters"] | {"alpha": 0}}, times, cycles(times)))
+    assert values_of(result) == pytest.approx(TRUTH, rel=1e-5)
+
+
+def test_each_species_may_have_its_own_times():
+    times = np.arange(0, 21, 0.5)
+    values = cycles(times)
+    values[::2, 0] = values[1::2, 1] = np.nan
+    assert values_of(fit(observed(CLASSIC, times, values))) == pytest.approx(TRUTH, rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -57,6 +57,11 @@ class Block:
         return kinds
 
 
+def count_distinct(rows: Sequence[Row], columns: Sequence[int]) -> int:
+    """How many different combinations the rows have in these columns."""
+    return len({tuple(map(row.at, columns)) for row in rows})
+
+
 def find_name(wanted: str, names: Sequence[str], kind: str, path: str) -> int:
     """By its name, in any case; by a part that only one name has; or by its number."""
     folded = [name.casefold() for name in names]

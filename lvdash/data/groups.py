@@ -44,8 +44,9 @@ def stacks(block: Block, rows: Sequence[Row], column: int, time: Sequence[int]) 
         or sum(map(is_missing, cells)) > len(rows) / 2
     ):
         return False
+    in_one_piece = sum(a != b for a, b in pairwise(cells)) == count - 1
     if not time:
-        return named and sum(a != b for a, b in pairwise(cells)) == count - 1
+        return named and in_one_piece
     moments = [tuple(row.at(k) for k in time) for row in rows]
     at_once: dict[tuple[Cell, ...], set[Cell]] = defaultdict(set)
     for moment, cell in zip(moments, cells, strict=True):
@@ -55,7 +56,6 @@ def stacks(block: Block, rows: Sequence[Row], column: int, time: Sequence[int]) 
         same = Counter(shared).most_common(1)[0][1] >= _SAME_LEVELS * len(shared)
         return block.kinds[column] != "number" or same or bool(REPLICATE.fullmatch(block.folded[column]))
     # Each may have been sampled on days of its own.
-    in_one_piece = sum(a != b for a, b in pairwise(cells)) == count - 1
     return (in_one_piece or (named and block.kinds[column] == "text")) and _overlap(moments, cells)
 
 

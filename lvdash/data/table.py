@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from lvdash.data import groups, headings
-from lvdash.data.block import Block, find_block, find_name
+from lvdash.data.block import Block, count_distinct, find_block, find_name
 from lvdash.data.columns import ColumnReader
 from lvdash.data.files.exports import plain_tables
 from lvdash.data.files.sheet import MAX_COLUMNS, MAX_FILE_BYTES, QuestionError, Row, Sheet
@@ -124,8 +124,8 @@ class Reading:
         texts = [k for k in others if block.kinds[k] == "text"]
         named = [k for k in texts if headings.SPECIES.fullmatch(block.folded[k])]
         named += [k for k in others if block.folded[k] == "species"]
-        moments = {tuple(row.at(k) for k in self.times.columns) for row in block.rows}
-        shared = bool(self.times.columns) and len(moments) < 0.8 * len(block.rows)
+        moments = count_distinct(block.rows, self.times.columns)
+        shared = bool(self.times.columns) and moments < 0.8 * len(block.rows)
         for label in dict.fromkeys([*named, *texts]):
             numbers, cells = [k for k in self._series if k != label], set(block.column(label))
             if self.times.own or not numbers or not 1 < len(cells) <= min(len(block.rows) / 1.5, MAX_COLUMNS):
@@ -206,8 +206,8 @@ class Reading:
         return notes
 
     def _follows_from_conditions(self, column: int) -> bool:
-        chosen = {tuple(row.at(k) for k in self.conditions) for row in self.rows}
-        return len({tuple(row.at(k) for k in (*self.conditions, column)) for row in self.rows}) == len(chosen)
+        chosen = list(self.conditions)
+        return count_distinct(self.rows, [*chosen, column]) == count_distinct(self.rows, chosen)
 
     def table(self, wanted: Sequence[str] | None = None) -> Table:
         block, label = self.block, self.species_column

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lvdash.data.block import Block, find_name
+from lvdash.data.block import Block, count_distinct, find_name
 from lvdash.data.columns import ColumnReader
 from lvdash.data.files.sheet import QuestionError
 from lvdash.data.headings import COUNTER, TIME
@@ -131,7 +131,7 @@ class Times:
         return bool(leads and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
 
     def _distinct(self, columns: list[int]) -> int:
-        return len({tuple(row.at(k) for k in columns) for row in self.block.rows})
+        return count_distinct(self.block.rows, columns)
 
     def _guess(self) -> None:
         block, parts = self.block, parts_of_time(self.block)

@@ -9,9 +9,10 @@ import numpy as np
 from lvdash.analysis.plane import Plane, Region
 from lvdash.figures.axes import Axis, binary
 from lvdash.figures.curve import Curve
+from lvdash.figures.following import following
 from lvdash.figures.sampling import by_shape, without_retracing
 from lvdash.figures.scene import Scene
-from lvdash.figures.theme import Trace
+from lvdash.figures.theme import Theme, Trace
 from lvdash.models.types import Array
 from lvdash.solvers.pulses import just_after
 
@@ -56,6 +57,7 @@ class Canvas:
             "type": "quiver", "x": self.x.pack(points[:, 0]), "y": self.y.pack(points[:, 1]),
             "u": binary(u), "v": binary(v), "arrowref": "data", "lengthmode": "raw", "lengthfactor": 0.01,
             "anchor": "center", "hoverinfo": "skip", "showlegend": False,
+            "meta": {"length": length * self.scene.theme.scale},
             "marker": {"color": colour, "arrowsize": 1.6, "line": {"width": width * self.scene.theme.scale}},
         }  # fmt: skip
 
@@ -143,7 +145,8 @@ def orbit_arrows(canvas: Canvas, orbits: Sequence[Curve], colour: str) -> list[T
                 taken.append(complex(*pixels[i]))
                 points.append((sampled.values[i] + sampled.values[i + 1]) / 2)
                 directions.append(sampled.values[i + 1] - sampled.values[i])
-    return [canvas.arrows(np.reshape(points, (-1, 2)), np.reshape(directions, (-1, 2)), 17, colour, 2.2)]
+    heads = canvas.arrows(np.reshape(points, (-1, 2)), np.reshape(directions, (-1, 2)), 17, colour, 2.2)
+    return [following(heads, "heads")]
 
 
 def doses(canvas: Canvas) -> list[Trace]:
@@ -152,19 +155,28 @@ def doses(canvas: Canvas) -> list[Trace]:
     ends = scene.doses[scene.doses[:, 1] <= curve.end, 1][:60]
     points = curve.values[np.searchsorted(curve.times, just_after(1.0) * ends, "right") - 1][:, canvas.pair]
     marker = {"color": scene.theme.dose, "size": 8 * scene.theme.scale, "symbol": "square"}
-    return [canvas.scatter(points, "markers", name="after a pulse", marker=marker)] if len(points) else []
+    if not len(points):
+        return []
+    return [following(canvas.scatter(points, "markers", name="after a pulse", marker=marker), "dosed")]
 
 
 def starts(canvas: Canvas, legend: bool, points: Array | None = None) -> Trace:
     theme = canvas.scene.theme
     points = canvas.scene.starts[:, canvas.pair] if points is None else points
     marker = {"color": theme.highlight, "size": 9 * theme.scale, "line": theme.stroke(theme.ink, 1.2)}
-    return canvas.scatter(points, "markers", name="start", marker=marker, showlegend=legend)
+    return following(
+        canvas.scatter(points, "markers", name="start", marker=marker, showlegend=legend), "starts"
+    )
+
+
+def equilibrium_markers(theme: Theme) -> dict[str, dict[str, Any]]:
+    style = {"color": theme.ink, "size": 10 * theme.scale, "line": theme.stroke(theme.ink, 1.8)}
+    return {name: {"symbol": symbol, **style} for name, symbol in _MARKS.items()}
 
 
 def equilibria(canvas: Canvas, legend: bool, place: Callable[[Array], Array] | None = None) -> list[Trace]:
     """`place` gives the points for the states of a single species."""
-    theme = canvas.scene.theme
+    markers = equilibrium_markers(canvas.scene.theme)
     groups: dict[str, list[Any]] = {}
     for point in canvas.scene.equilibria.points[-60:]:
         if len(point.state) > 3 and point.stability != "stable" and not point.state.all():
@@ -178,12 +190,8 @@ def equilibria(canvas: Canvas, legend: bool, place: Callable[[Array], Array] | N
             "markers",
             name=name,
             showlegend=legend,
-            marker={
-                "symbol": _MARKS[name],
-                "color": theme.ink,
-                "size": 10 * theme.scale,
-                "line": theme.stroke(theme.ink, 1.8),
-            },
+            marker=markers[name],
+            meta={"layer": "equilibria"},
             hovertext=[point.description for point in points],
             hovertemplate=f"%{{hovertext}}<br>{canvas.hover}<extra></extra>",
         )
@@ -198,6 +206,7 @@ def nullclines(canvas: Canvas, plane: Plane) -> list[Trace]:
             "lines",
             name=f"{canvas.scene.names[species]} nullcline",
             line=canvas.scene.theme.line(species, 2.4),
+            meta={"layer": "nullcline", "which": which},
         )
         for which, species in enumerate(canvas.pair)
     ]
@@ -210,7 +219,8 @@ def field(canvas: Canvas, plane: Plane, regions: Sequence[Region]) -> Trace:
     labels = canvas.pixels(np.reshape([(region.x, region.y) for region in regions], (-1, 2)))
     apart = np.abs(canvas.pixels(points.T)[:, None] - labels) > np.array([30, 14]) * theme.scale
     clear = apart.any(2).all(1)
-    return canvas.arrows(points.T[clear], rates.T[clear], 15, theme.faint, 1.1)
+    arrows = canvas.arrows(points.T[clear], rates.T[clear], 15, theme.faint, 1.1)
+    return following(arrows, "field", grid=canvas.grid)
 
 
 def signs(canvas: Canvas, regions: Sequence[Region]) -> list[Trace]:
@@ -223,6 +233,7 @@ def signs(canvas: Canvas, regions: Sequence[Region]) -> list[Trace]:
             "text",
             text=[f"{scene.symbols[species]}{'=↑↓'[region.signs[which]]}" for region in regions],
             textposition=("middle left", "middle right")[which],
+            meta={"layer": "signs", "which": which},
             textfont={
                 "color": scene.theme.colour(species),
                 "size": 15 * scene.theme.scale,

@@ -4,10 +4,11 @@ import numpy as np
 
 from lvdash.figures import layers
 from lvdash.figures.axes import Axis
+from lvdash.figures.following import following, showing
 from lvdash.figures.layers import Canvas
 from lvdash.figures.scene import Scene
 from lvdash.figures.theme import Figure, Trace, figure
-from lvdash.figures.time_series import lines, time_axis
+from lvdash.figures.time_series import lines, of_run, time_axis
 from lvdash.figures.view import PHASE_PLANE, VECTOR_FIELD
 from lvdash.models.types import Array
 
@@ -38,25 +39,31 @@ def phase_line(scene: Scene) -> Figure:
 
     traces = [
         canvas.scatter(on_line(levels[[0, -1]]), "lines", line=theme.stroke(theme.muted, 1.5)),
-        canvas.scatter(np.column_stack([levels, heights]), "lines", line=theme.line(0)),
+        following(canvas.scatter(np.column_stack([levels, heights]), "lines", line=theme.line(0)), "rate"),
     ]
     if discrete:
         visits = np.repeat(scene.curves[0].values[:_COBWEB_STEPS, 0], 2)
         web = np.column_stack([visits[:-1], visits[1:]])
-        traces.append(canvas.scatter(web, "lines", line=theme.stroke(theme.ink, 1)))
+        traces.append(
+            following(
+                canvas.scatter(web, "lines", line=theme.stroke(theme.ink, 1)), "cobweb", steps=_COBWEB_STEPS
+            )
+        )
     else:
         spots = levels[12::24]
         directions = np.column_stack([np.nan_to_num(_rates(scene, spots)), 0 * spots])
-        traces.append(canvas.arrows(on_line(spots), directions, 17, theme.ink, 2.2))
-        for curve in scene.curves:
+        traces.append(following(canvas.arrows(on_line(spots), directions, 17, theme.ink, 2.2), "directions"))
+        for run, curve in enumerate(scene.curves):
             sampled = layers.sample_orbit(canvas, curve, 2000 // len(scene.curves))
             path = sampled.with_points(sampled.times, on_line(sampled.values[:, 0]))
-            traces.append(layers.orbit(canvas, path, theme.muted, 1, hover=scene.names[0] + " %{x:.4g}"))
+            orbit = layers.orbit(canvas, path, theme.muted, 1, hover=scene.names[0] + " %{x:.4g}")
+            traces.append(following(orbit, "orbit", run=run))
     traces += [
         layers.starts(canvas, True, on_line(scene.starts[:, 0])),
         *layers.equilibria(canvas, True, on_line),
     ]
-    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption(), meta={"starts": True})
+    meta = {"starts": True, **showing("line", [0], equilibria=True)}
+    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption(), meta=meta)
 
 
 def slope_field(scene: Scene) -> Figure:
@@ -74,13 +81,13 @@ def slope_field(scene: Scene) -> Figure:
     known = np.isfinite(slopes)
     directions = np.column_stack([np.ones(known.sum()), slopes[known]])
     rests = np.array([[(t, level) for t in (*x.range, np.nan)] for level in scene.rests[:60, 0]]).reshape(-1, 2)
+    dashed = theme.stroke(theme.muted, 1.5) | {"dash": "5px,4px"}
     traces: list[Trace] = [
-        canvas.arrows(points[known], directions, 15, theme.faint, 1.1),
-        canvas.scatter(
-            rests, "lines", name="equilibrium", line=theme.stroke(theme.muted, 1.5) | {"dash": "5px,4px"}
-        ),
+        following(canvas.arrows(points[known], directions, 15, theme.faint, 1.1), "slopes", grid=canvas.grid),
+        following(canvas.scatter(rests, "lines", name="equilibrium", line=dashed), "rests"),
     ]
-    for curve in scene.curves:
-        traces += lines(scene, curve, x, y, 2, meta={"clock": "x"})
+    for run, curve in enumerate(scene.curves):
+        traces += of_run(lines(scene, curve, x, y, 2), run)
     traces.append(layers.starts(canvas, False, np.column_stack([0 * scene.starts, scene.starts])))
-    return figure(scene.view, traces, x, y, caption=scene.field_caption(over_time=True), meta={"starts": True})
+    meta = {"starts": True, **showing("time", [0])}
+    return figure(scene.view, traces, x, y, caption=scene.field_caption(over_time=True), meta=meta)

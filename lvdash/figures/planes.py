@@ -3,6 +3,7 @@
 from lvdash.analysis.plane import Plane
 from lvdash.figures import layers, observations
 from lvdash.figures.curve import Curve
+from lvdash.figures.following import following, showing
 from lvdash.figures.layers import Canvas
 from lvdash.figures.phase_line import phase_line, slope_field
 from lvdash.figures.scene import Scene
@@ -34,8 +35,13 @@ def _orbits(canvas: Canvas) -> list[Curve]:
 def _highlight(canvas: Canvas) -> list[Trace]:
     colour = canvas.scene.theme.highlight
     return [
-        layers.orbit(
-            canvas, layers.sample_orbit(canvas, stretch, _MOST_PER_ORBIT), colour, 8, name="zoomed time"
+        following(
+            layers.orbit(
+                canvas, layers.sample_orbit(canvas, stretch, _MOST_PER_ORBIT), colour, 8, name="zoomed time"
+            ),
+            "orbit",
+            run=0,
+            zoomed=True,
         )
         for stretch in canvas.scene.zoomed_stretch
     ]
@@ -79,9 +85,10 @@ def _resting_curve(canvas: Canvas, legend: bool) -> list[Trace]:
     if not scene.equilibria.continuum or len(scene.names) > 2 or plane.is_empty:
         return []
     line = scene.theme.stroke(scene.theme.faint, 7)
-    return [
-        canvas.scatter(plane.resting_curve(), "lines", name="line of equilibria", showlegend=legend, line=line)
-    ]
+    curve = canvas.scatter(
+        plane.resting_curve(), "lines", name="line of equilibria", showlegend=legend, line=line
+    )
+    return [following(curve, "resting")]
 
 
 def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
@@ -92,8 +99,11 @@ def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
         *observations.in_plane(canvas),
         *_pinned(canvas),
         *_highlight(canvas),
-        *(layers.orbit(canvas, sampled, theme.muted, min(width, 1.3)) for sampled in orbits[1:]),
-        layers.orbit(canvas, orbits[0], theme.ink, width),
+        *(
+            following(layers.orbit(canvas, sampled, theme.muted, min(width, 1.3)), "orbit", run=run)
+            for run, sampled in enumerate(orbits[1:], 1)
+        ),
+        following(layers.orbit(canvas, orbits[0], theme.ink, width), "orbit", run=0),
         *layers.orbit_arrows(canvas, orbits, theme.ink),
         *layers.doses(canvas),
         layers.starts(canvas, legend=True),
@@ -101,7 +111,8 @@ def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
     ]
     captions = [f"Projection from {len(scene.names)} species"] if len(scene.names) > 2 else []
     captions += ["One of the noisy runs"] if scene.ensemble else []
-    return figure(scene.view, traces, canvas.x, canvas.y, caption="; ".join(captions), meta={"starts": True})
+    meta = {"starts": True, **showing("plane", canvas.pair, equilibria=True)}
+    return figure(scene.view, traces, canvas.x, canvas.y, caption="; ".join(captions), meta=meta)
 
 
 def _vector_field(canvas: Canvas, orbits: list[Curve]) -> Figure:
@@ -109,7 +120,10 @@ def _vector_field(canvas: Canvas, orbits: list[Curve]) -> Figure:
     scene, plane = canvas.scene, plane_of(canvas)
     traces = _resting_curve(canvas, legend=False) + (_highlight(canvas) if orbits else [])
     opacity = 0.5 if sum(len(orbit.times) for orbit in orbits) > 900 else 1
-    traces += [layers.orbit(canvas, orbit, scene.theme.muted, 1.1, opacity=opacity) for orbit in orbits]
+    traces += [
+        following(layers.orbit(canvas, orbit, scene.theme.muted, 1.1, opacity=opacity), "orbit", run=run)
+        for run, orbit in enumerate(orbits)
+    ]
     if not plane.is_empty:
         regions = plane.regions()
         traces += [
@@ -119,4 +133,5 @@ def _vector_field(canvas: Canvas, orbits: list[Curve]) -> Figure:
         ]
     traces.append(layers.starts(canvas, legend=False))
     traces += layers.equilibria(canvas, legend=False) if orbits else []
-    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption(), meta={"starts": True})
+    meta = {"starts": True, **showing("plane", canvas.pair, equilibria=bool(orbits))}
+    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption(), meta=meta)

@@ -5,15 +5,17 @@ other figure, on any classroom computer.
 """
 
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 
 from lvdash.figures import layers
-from lvdash.figures.axes import Axis
+from lvdash.figures.axes import Axis, binary
 from lvdash.figures.curve import Curve
+from lvdash.figures.following import following, showing
 from lvdash.figures.layers import Canvas
 from lvdash.figures.scene import Scene
-from lvdash.figures.theme import Figure, figure
+from lvdash.figures.theme import Figure, Trace, figure
 from lvdash.figures.view import PHASE_PLANE
 from lvdash.models.types import Array
 from lvdash.scenario.numbers import rounded
@@ -46,16 +48,18 @@ def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
     reach = max(0.85, 0.62 * width / height)
     x, y = Axis("", (-reach, reach), width + 50), Axis("", (-0.5 * tall - 0.06, 0.5 * tall + 0.1), height + 35)
     canvas = Canvas(scene, (0, 1), x, y)
-    traces = [canvas.scatter(flat(_EDGES.reshape(-1, 3)), "lines", line=theme.stroke(theme.faint, 0.6))]
+
+    def part_of_box(unit: Array, mode: str, **style: Any) -> Trace:
+        return following(canvas.scatter(flat(unit), mode, **style), "box", corners=binary(unit.ravel(), "f4"))
+
+    traces = [part_of_box(_EDGES.reshape(-1, 3), "lines", line=theme.stroke(theme.faint, 0.6))]
     for k, i in enumerate(species):
-        edge = flat(np.outer([0, 1], np.eye(3)[k]))
+        edge = np.outer([0, 1], np.eye(3)[k])
         name = f"{scene.names[i]}: {rounded(bottom[k], 2)} to {rounded(top[k], 2)}"
         font = {"color": theme.colour(i), "size": 14 * theme.scale, "weight": 700}
         traces += [
-            canvas.scatter(edge, "lines", name=name, line=theme.line(i)),
-            canvas.scatter(
-                edge[1:] + 0.08 * (edge[1] - edge[0]), "text", text=[scene.symbols[i]], textfont=font
-            ),
+            part_of_box(edge, "lines", name=name, line=theme.line(i)),
+            part_of_box(1.08 * edge[1:], "text", text=[scene.symbols[i]], textfont=font),
         ]
 
     def sampled(curve: Curve) -> Curve:
@@ -64,17 +68,28 @@ def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
         )
 
     traces += [
-        canvas.scatter(sampled(c).values, "lines", line=theme.stroke(theme.ink, 3), opacity=0.18)
+        following(
+            canvas.scatter(sampled(c).values, "lines", line=theme.stroke(theme.ink, 3), opacity=0.18),
+            "projected",
+        )
         for c in scene.pinned
     ]
     traces += [
-        layers.orbit(canvas, sampled(stretch), theme.highlight, 8, hover="") for stretch in scene.zoomed_stretch
+        following(
+            layers.orbit(canvas, sampled(stretch), theme.highlight, 8, hover=""), "orbit", run=0, zoomed=True
+        )
+        for stretch in scene.zoomed_stretch
     ]
-    traces += [layers.orbit(canvas, sampled(curve), theme.ink, 1, hover="") for curve in scene.curves]
+    traces += [
+        following(layers.orbit(canvas, sampled(curve), theme.ink, 1, hover=""), "orbit", run=run)
+        for run, curve in enumerate(scene.curves)
+    ]
     traces.append(layers.starts(canvas, False, seen(scene.starts)))
-    result = figure(
-        view, traces, x, y, caption="Drag to turn", dragmode=False, meta={"turns": [view.turn, view.tilt]}
-    )
+    meta = {
+        "turns": [view.turn, view.tilt],
+        **showing("space", species, bottom=bottom.tolist(), top=top.tolist()),
+    }
+    result = figure(view, traces, x, y, caption="Drag to turn", dragmode=False, meta=meta)
     result["layout"]["margin"] |= {"l": 4, "b": 4}
     for axis in ("xaxis", "yaxis"):
         result["layout"][axis]["visible"] = False

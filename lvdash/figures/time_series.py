@@ -7,6 +7,7 @@ import numpy as np
 from lvdash.figures import observations
 from lvdash.figures.axes import SMALLEST, Axis, around_zero, decades, from_zero
 from lvdash.figures.curve import Curve
+from lvdash.figures.following import following, showing
 from lvdash.figures.sampling import by_shape, envelope
 from lvdash.figures.scene import Scene
 from lvdash.figures.theme import Figure, Trace, figure, label, translucent
@@ -96,6 +97,11 @@ def lines(scene: Scene, curve: Curve, x: Axis, y: Axis, width: float, **style: A
     ]
 
 
+def of_run(traces: list[Trace], run: int) -> list[Trace]:
+    """The `lines` of one of the scene's runs."""
+    return [following(trace, "series", run=run, species=i, clock="x") for i, trace in enumerate(traces)]
+
+
 def _bands(scene: Scene, ensemble: Ensemble, x: Axis, y: Axis) -> list[Trace]:
     start, end = np.clip(x.range, 0, ensemble.times[-1])
     times = np.linspace(start, end, min(500, 10_000 // len(scene.names)))
@@ -133,6 +139,7 @@ def _doses(scene: Scene, x: Axis, y: Axis) -> list[Trace]:
             "line": scene.theme.stroke(scene.theme.dose, 1.2),
             "opacity": 0.7 if len(spans) < 40 else 0.2,
             "name": "pulse",
+            "meta": {"layer": "doses"},
             "hoverinfo": "skip",
         }
     ]
@@ -140,7 +147,7 @@ def _doses(scene: Scene, x: Axis, y: Axis) -> list[Trace]:
 
 def time_series(scene: Scene) -> Figure:
     x, y = _axes(scene)
-    few, clock = len(scene.names) <= _MOST_IN_LEGEND, {"clock": "x"}
+    few = len(scene.names) <= _MOST_IN_LEGEND
     traces = _doses(scene, x, y)
     for k, curve in enumerate(scene.pinned):
         pinned = lines(scene, curve, x, y, 3, name="pinned", opacity=0.25)
@@ -150,13 +157,17 @@ def time_series(scene: Scene) -> Figure:
     if ensemble := scene.ensemble:
         traces += _bands(scene, ensemble, x, y)
         main, others = main.with_points(ensemble.times, ensemble.statistics[0]), scene.curves
-    for curve in others:
-        traces += lines(scene, curve, x, y, 1.2, name="", opacity=0.4, meta=clock)
-    for trace in lines(scene, main, x, y, 2.2, showlegend=few, legendrank=1, meta=None if ensemble else clock):
+    for run, curve in enumerate(others, 0 if ensemble else 1):
+        traces += of_run(lines(scene, curve, x, y, 1.2, name="", opacity=0.4), run)
+    bold = lines(scene, main, x, y, 2.2, showlegend=few, legendrank=1)
+    for trace in bold if ensemble else of_run(bold, 0):
         name = f"{trace['name']} (median)" if ensemble else trace["name"]
         del trace["hoverinfo"]
         traces.append(trace | {"name": name, "hovertemplate": f"{name} %{{y:.4g}}<extra></extra>"})
     traces += observations.over_time(scene, x, y)
-    meta = {"span": [scene.origin, scene.origin + scene.scenario.t_end]}
+    meta = {
+        "span": [scene.origin, scene.origin + scene.scenario.t_end],
+        **showing("time", range(len(scene.names))),
+    }
     caption = "A log axis leaves out values below zero" * bool(y.log and scene.extents[0].any())
     return figure(scene.view, traces, x, y, caption=caption, hovermode="x" if few else "closest", meta=meta)

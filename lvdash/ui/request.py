@@ -21,3 +21,5 @@ class Request(BaseModel):
     view: WholeView = WholeView()
     stage: Literal["live", "settled", "patient"] = "settled"
     """live: a thumb is held, so only curves are wanted. patient: only the verdicts, with more work allowed."""
+    previewed: bool = False
+    """Whether the page draws the three main figures of this live frame itself."""

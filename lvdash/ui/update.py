@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from lvdash.analysis.fate import UNDETERMINED
 from lvdash.figures.planes import planes
 from lvdash.figures.scene import Scene
+from lvdash.figures.theme import Figure
 from lvdash.figures.time_series import time_series
 from lvdash.scenario.edits import apply_edits
 from lvdash.scenario.errors import InputError
@@ -17,6 +18,7 @@ from lvdash.ui.job import key_of
 from lvdash.ui.panel import Side
 from lvdash.ui.panels import files, summary
 from lvdash.ui.pins import with_fitting_pins
+from lvdash.ui.preview import preview_of
 from lvdash.ui.regions import Region, outdated
 from lvdash.ui.registry import PANELS, VIEWS
 from lvdash.ui.request import Request
@@ -57,6 +59,10 @@ def _flags(page: Page) -> dict[str, bool]:
     )
 
 
+def main_figures(scene: Scene) -> dict[str, Figure]:
+    return dict(zip(ids.FIGURES, (time_series(scene), *planes(scene)), strict=True))
+
+
 def update(request: Request) -> dict[str, Any]:
     page, errors = current_page(request)
     reach: Reach | None = None
@@ -76,7 +82,7 @@ def update(request: Request) -> dict[str, Any]:
     scene, fate = (scene, UNDETERMINED) if moving else with_quick_fate(scene)
     view = VIEWS.get(page.view.tab)
     side = view.side(scene, page, moving) if view else Side()
-    figures = dict(zip(ids.FIGURES, (time_series(scene), *planes(scene)), strict=True)) | side.figures
+    figures = side.figures if moving and request.previewed else main_figures(scene) | side.figures
     markup: dict[str, str] = {ids.SIDE_TEXT: side.markup} if side.figures or not moving else {}
     if moving:
         return {"figures": figures, "markup": markup}
@@ -87,6 +93,7 @@ def update(request: Request) -> dict[str, Any]:
     before, after = request.view.model_dump(), page.view.model_dump()
     return outdated(_regions(page, scene), page, rebuilt) | {
         "figures": figures,
+        "preview": preview_of(scene),
         "markup": markup,
         "scenario": page.scenario.to_dict(),
         "view": {name: value for name, value in after.items() if value != before[name]},

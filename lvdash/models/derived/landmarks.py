@@ -55,11 +55,10 @@ class LandmarkTrees:
         self._by = {name: differentiator(name) for name in (TIME, *trees.species)}
         sharp = [node for node in ex.branches([*trees.growth, *heights]) if self._is_sharp(node)]
         indicators = [(slope, False) for node in sharp for slope in self._turning(node)]
-        indicators += [found for node in ex.branches(sharp) for found in self._indicators(node)]
-        waves = [
-            found for node in ex.branches([*sharp, *heights]) for found in self._indicators(node) if found[1]
-        ]
+        indicators += [found for node in ex.branches(sharp) for found in self.around(node)]
+        waves = [found for node in ex.branches([*sharp, *heights]) for found in self.around(node) if found[1]]
         paces = [self._by[TIME](count) for count, _ in waves if self._is_steady(count)]
+        self.found = indicators
         self.is_empty = not (indicators or paces)
         self.counting = np.array([counting for _, counting in indicators], bool)
         self.of_time = np.array([not trees.has_species(indicator) for indicator, _ in indicators], bool)
@@ -95,7 +94,7 @@ class LandmarkTrees:
                 ):
                     yield slope
 
-    def _indicators(self, node: Node) -> Iterator[tuple[Node, bool]]:
+    def around(self, node: Node) -> Iterator[tuple[Node, bool]]:
         """(indicator, whether every whole number counts, and not zero alone)."""
         if not self._varies(node):
             return

@@ -1,0 +1,42 @@
+"""What the page needs in order to preview a drag by itself. assets/preview/types.d.ts describes each entry."""
+
+from typing import Any
+
+from lvdash.analysis.equilibria import has_equilibria
+from lvdash.figures.layers import equilibrium_markers
+from lvdash.figures.scene import Scene
+from lvdash.models.derived.timing import LATE
+from lvdash.models.portable import portable_rates
+
+MOST_SPECIES = 12
+"""As many as can be typed. A larger community's matrix would outweigh its figures."""
+_MOST_KNOWN = 60
+"""No figure marks more equilibria."""
+
+
+def preview_of(scene: Scene) -> dict[str, Any] | None:
+    """None where the server has to draw each frame."""
+    scenario, equilibria = scene.scenario, scene.equilibria
+    model, size = scenario.declaration, len(scenario.initial)
+    equations = model.equations if model.text else None
+    if size > MOST_SPECIES or scenario.is_noisy or scenario.delays or (equations and equations.pasts):
+        return None
+    settles = has_equilibria(scenario)
+    changing = bool(scenario.equations) and not scenario.dynamics(seasons=False).autonomous
+    resting = {
+        "known": [point.state.tolist() for point in equilibria.points[-_MOST_KNOWN:]],
+        "totals": equilibria.problem.totals.weights.tolist(),
+        "centers": any(point.kind == "center" for point in equilibria.points),
+        "continuum": equilibria.continuum,
+        "late": LATE,
+        "markers": equilibrium_markers(scene.theme),
+    }
+    return {
+        **portable_rates(equations, size, scenario.harvest is not None, scenario.seasons is not None),
+        "signed": scene.dynamics.signed.tolist(),
+        "symbols": scene.symbols,
+        "origin": scene.origin,
+        "scale": scene.theme.scale,
+        "fieldTime": LATE if settles and changing else 0.0,
+        "equilibria": resting if settles else None,
+    }

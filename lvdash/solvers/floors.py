@@ -5,12 +5,25 @@ from contextlib import suppress
 
 import numpy as np
 
+from lvdash.models.dynamics import Timing
 from lvdash.models.types import Array, Kernel
 from lvdash.scenario.caveats import Caveat
 from lvdash.scenario.schema import Scenario
 from lvdash.solvers.coordinates import Coordinates
 from lvdash.solvers.lsoda.steps import Steps
 from lvdash.solvers.lsoda.system import System
+
+_HELD_STEPS_A_PERIOD = 32
+_HELD_STEPS_A_RUN = 200
+
+
+def longest_held_step(timing: Timing, duration: float) -> float:
+    """A held population's slope is zero, so the solver would stride past a season in which its rate turns."""
+    steps = [
+        period / _HELD_STEPS_A_PERIOD if period < math.inf else duration / _HELD_STEPS_A_RUN
+        for period in timing.periods
+    ]
+    return min(steps, default=math.inf)
 
 
 class Floors:

@@ -19,7 +19,7 @@ from lvdash.solvers.budget import Budget, BudgetSpent
 from lvdash.solvers.coordinates import TOLERANCE, Coordinates, log
 from lvdash.solvers.delays.rates import Delayed
 from lvdash.solvers.features import feature_guard
-from lvdash.solvers.floors import Floors, held_at_zero
+from lvdash.solvers.floors import Floors, held_at_zero, longest_held_step
 from lvdash.solvers.lsoda.march import ended_at, march
 from lvdash.solvers.lsoda.steps import Steps
 from lvdash.solvers.lsoda.system import NO_TIMES, Leg, System
@@ -203,7 +203,8 @@ class Integrator:
             held, sides = self._leg_system(
                 coordinates, state, lambda kernel: floors.holding(_dosed(kernel, removal))
             )
-            system = replace(held, atol=system.atol)
+            longest = longest_held_step(self.dynamics.timing, self.scenario.t_end)
+            system = replace(held, atol=system.atol, max_step=min(held.max_step, longest))
         self._note_start(floors, sides)
         edge = sides.next_edge() if sides else math.inf
         by_clock, stop = edge <= just_after(stop), edge if edge < just_before(stop) else stop

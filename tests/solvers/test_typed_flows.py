@@ -220,3 +220,12 @@ def test_the_tent_maps_collapse_is_blamed_on_rounding():
     (message,) = lvdash.simulate(typed(["next x = 2 min(x, 1 - x)"], {}, [0.2137], t_end=100)).messages
     assert "only because of rounding" in message
     assert lvdash.simulate(typed(["next x = 4 x (1 - x)"], {}, [0.5], t_end=100)).messages == []
+
+
+def test_a_population_held_at_zero_rises_in_every_season_that_lets_it():
+    scenario = typed(["x' = sin(t) - 0.3"], {}, [0.5], t_end=30)
+    times = np.linspace(0, 30, 301)
+    lift_off = math.asin(0.3) + math.tau * np.floor((times - math.asin(0.3)) / math.tau)
+    exact = np.maximum(np.cos(lift_off) - np.cos(times) - 0.3 * (times - lift_off), 0)
+    later = times > math.tau
+    assert rows(scenario, 301)[later, 0] == pytest.approx(exact[later], abs=1e-6)

@@ -1,0 +1,73 @@
+// The regions between the nullclines, each with a place for its label.
+/** @import { Point } from "./types.d.ts" */
+/** @import { Plane } from "./plane.mjs" */
+import { HUGGING, LINES } from "./plane.mjs";
+
+const MOST_REGIONS = 12;
+/** In grid cells from the nearest border. */
+const LEAST_ROOM = 2;
+/** A label goes to the middle of the cells that have this share of the region's most room. */
+const ROOMY = 0.7;
+const AROUND = [-LINES - 1, -LINES, -LINES + 1, -1];
+
+/** @type {(plane: Plane, k: number) => number[]} */
+function signsAt(plane, k) {
+  const point = plane.gridPoint(k);
+  return plane.pair.map((species, which) => {
+    const factor = plane.system.multiplicative[species] ? Math.sign(point[which]) : 1;
+    return Math.sign(plane.grid[which][k]) * factor;
+  });
+}
+
+/**
+ * For each grid point, how many cells away the nearest border is; 0 on one.
+ * @param {Plane} plane
+ */
+function roomAround(plane) {
+  const codes = Array.from({ length: LINES * LINES }, (_, k) => {
+    const [first, second] = signsAt(plane, k);
+    return 3 * first + second;
+  });
+  const within = (/** @type {number} */ line) => line >= HUGGING.length && line < LINES - 1;
+  const room = codes.map((code, k) => {
+    const inside = within(k % LINES) && within(Math.floor(k / LINES));
+    return inside && code === codes[k + 1] && code === codes[k + LINES] ? LINES : 0;
+  });
+  // One pass up and one down give the distance in king's moves.
+  for (const direction of [1, -1]) {
+    for (let k = direction > 0 ? 0 : room.length - 1; k >= 0 && k < room.length; k += direction) {
+      if (room[k]) for (const step of AROUND) room[k] = Math.min(room[k], room[k + direction * step] + 1);
+    }
+  }
+  return room;
+}
+
+/**
+ * `signs` tell whether each of the pair rises (1), falls (-1) or rests (0).
+ * @type {(plane: Plane) => {point: Point, signs: number[]}[]}
+ */
+export function regionsOf(plane) {
+  const room = roomAround(plane);
+  const unvisited = room.map(Boolean);
+  const regions = [];
+  for (let first = unvisited.indexOf(true); first >= 0; first = unvisited.indexOf(true, first)) {
+    const cells = [first];
+    unvisited[first] = false;
+    for (const k of cells) {
+      for (const next of [k - 1, k + 1, k - LINES, k + LINES]) {
+        if (unvisited[next]) cells.push(next);
+        unvisited[next] = false;
+      }
+    }
+    const most = cells.reduce((found, k) => Math.max(found, room[k]), 0);
+    if (most < LEAST_ROOM) continue;
+    const roomy = cells.filter((k) => room[k] >= ROOMY * most).sort((a, b) => a - b);
+    const column = roomy.reduce((sum, k) => sum + (k % LINES), 0) / roomy.length;
+    const row = roomy.reduce((sum, k) => sum + Math.floor(k / LINES), 0) / roomy.length;
+    const offCentre = (/** @type {number} */ k) =>
+      Math.abs((k % LINES) - column) + Math.abs(Math.floor(k / LINES) - row);
+    const middle = roomy.reduce((best, k) => (offCentre(k) < offCentre(best) ? k : best));
+    regions.push({ point: plane.gridPoint(middle), signs: signsAt(plane, middle) });
+  }
+  return regions.slice(0, MOST_REGIONS);
+}

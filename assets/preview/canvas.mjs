@@ -1,0 +1,65 @@
+// One figure of one frame: where states lie on it, and what several of its layers share.
+/** @import { Point, Scene, Sheet } from "./types.d.ts" */
+import { Plane } from "./plane.mjs";
+import { regionsOf } from "./regions.mjs";
+
+export class Canvas {
+  /** @type {Plane | undefined} */
+  #plane;
+  /** @type {ReturnType<typeof regionsOf> | undefined} */
+  #regions;
+
+  /**
+   * @param {Scene} scene
+   * @param {Sheet} sheet
+   */
+  constructor(scene, sheet) {
+    this.scene = scene;
+    this.sheet = sheet;
+    const [turn, tilt] = sheet.figure.layout.meta.turns ?? [0, 0];
+    const angles = [scene.view.turn ?? turn, scene.view.tilt ?? tilt];
+    this.turned = angles[0] !== turn || angles[1] !== tilt;
+    const [sin, cos] = [Math.sin, Math.cos].map((wave) =>
+      angles.map((degrees) => wave((degrees * Math.PI) / 180)),
+    );
+    this.camera = [
+      [cos[0], -sin[0], 0],
+      [sin[0] * sin[1], cos[0] * sin[1], cos[1]],
+    ];
+  }
+
+  get plane() {
+    this.#plane ??= new Plane(this.scene, this.sheet);
+    return this.#plane;
+  }
+
+  get regions() {
+    this.#regions ??= regionsOf(this.plane);
+    return this.#regions;
+  }
+
+  /**
+   * A point of the unit box, as lvdash/figures/space.py projects it.
+   * @type {(unit: number[]) => Point}
+   */
+  flat([a, b, c]) {
+    const [across, up] = this.camera;
+    return [
+      across[0] * (a - 0.5) + across[1] * (b - 0.5),
+      up[0] * (a - 0.5) + up[1] * (b - 0.5) + up[2] * (c - 0.5),
+    ];
+  }
+
+  /**
+   * Where a state is drawn. Over time, that is where it would start.
+   * @type {(state: number[]) => Point}
+   */
+  pointOf(state) {
+    const { kind, species, bottom, top } = this.sheet.shows;
+    if (kind === "plane") return [state[species[0]], state[species[1]]];
+    if (kind === "space")
+      return this.flat(species.map((i, k) => (state[i] - bottom[k]) / (top[k] - bottom[k])));
+    if (kind === "line") return [state[0], this.scene.system.next ? state[0] : 0];
+    return [this.scene.recipe.origin, state[0]];
+  }
+}

@@ -6,6 +6,7 @@
   const UPLOAD_PATIENCE = 150000; // 5 MB at 0.5 Mbit/s, and the 15 s that a workbook may take
   const actions = [];
   let outdated = false; // something has changed since the last request left
+  let ahead = false; // the same, but the preview is showing it, so no request is due
   let flight = null;
   let failures = 0;
   let whenIdle = [];
@@ -25,7 +26,8 @@
   async function send(request, patience) {
     const controller = new AbortController();
     const timer = setTimeout(() => controller.abort(), patience);
-    flight = { stage: request.stage, abandon: () => controller.abort("abandoned") };
+    const resting = request.stage === "settled" && lv.held && !request.action;
+    flight = { stage: request.stage, resting, abandon: () => controller.abort("abandoned") };
     try {
       const response = await lv.post("update", request, controller.signal);
       if (response.ok) return await response.json();
@@ -41,11 +43,12 @@
   }
 
   async function exchange(stage) {
-    outdated = false;
+    outdated = ahead = false;
     const action = stage === "settled" ? actions[0] : undefined;
-    const view = { ...state.view, ...lv.screen(), frozen: stage === "live" ? lv.frozenRanges() : {} };
+    const view = { ...state.view, ...lv.screen(), frozen: stage === "live" || lv.held?.steady ? lv.frozenRanges() : {} };
     state.sizes = view.sizes;
     const request = { scenario: state.scenario, edits: { ...state.edits }, action, view, stage };
+    if (stage === "live" && lv.held?.previewed) request.previewed = true;
     const patience = PATIENCE[stage] + (action?.value?.content ? UPLOAD_PATIENCE : 0);
     const reply = await send(request, patience * Math.min(2 ** failures, 8));
     failures = reply ? 0 : failures + 1;
@@ -60,7 +63,7 @@
     if (reply.scenario) accept(request, reply);
     if (stage === "live") reply.figures && lv.emit("frame", reply);
     // Figures for values that have changed again would only flicker.
-    else if (!outdated && !actions.length) lv.emit("result", reply);
+    else if (!outdated && !ahead && !actions.length) lv.emit("result", reply);
     return reply;
   }
 
@@ -83,21 +86,26 @@
   const undisturbed = (pause) =>
     new Promise((resolve) => {
       disturb = () => resolve(false);
-      if (outdated || actions.length) disturb();
+      if (outdated || ahead || actions.length) disturb();
       setTimeout(() => resolve(true), pause);
     });
 
+  function interrupt() {
+    disturb();
+    const passed = (flight?.stage === "live" && !lv.held?.moved) || (flight?.resting && lv.held?.moved);
+    if (flight?.stage === "patient" || passed) flight.abandon();
+  }
+
   let running = false;
   async function run() {
-    disturb();
-    if (flight?.stage === "patient" || (flight?.stage === "live" && !lv.held)) flight.abandon();
+    interrupt();
     if (running) return;
     running = true;
     lv.flag("busy", true);
     while (outdated || actions.length) {
       const live = lv.held?.moved && !actions.length;
       const reply = await exchange(live ? "live" : "settled");
-      if (live || outdated || actions.length) continue;
+      if (live || outdated || ahead || actions.length) continue;
       whenIdle.forEach((resolve) => resolve());
       whenIdle = [];
       lv.flag("pondering", reply.undecided);
@@ -122,8 +130,10 @@
       for (const other in state.view) if (other.startsWith(`${setting}_`)) delete state.view[other];
       state.view[setting] = value;
     } else state.edits[key] = value;
-    if (lv.held) lv.held.moved = true;
-    lv.refresh();
+    if (lv.held) lv.move();
+    if (!lv.held || !lv.preview?.(key)) return lv.refresh();
+    ahead = true;
+    interrupt();
   };
 
   lv.act = (name, value = null) => {

@@ -17,6 +17,7 @@
 
   // Writes into a key's boxes as typing would, which is much quicker than a round through Dash.
   let filling = false;
+  lv.fillBoxes = fillBoxes;
   function fillBoxes(key, text, except) {
     filling = true;
     for (const box of having("key", key).filter((box) => box !== except)) {

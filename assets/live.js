@@ -1,22 +1,37 @@
-// While a slider is held, the axes freeze and the server's curves are painted over them. Plotly draws again
-// on release.
+// While a slider moves, the axes freeze and each frame's curves are painted over them. Plotly draws again
+// when it rests or is let go.
 (() => {
   const lv = window.lvdash;
   const KEY_PAUSE = 300; // repeated presses of an arrow key count as one drag
+  const REST = 300; // a thumb that stays this long gets its result
   const surfaces = new Map();
   let releasing;
+  let resting;
 
-  lv.hold = () => {
+  lv.hold = (steady = false) => {
     clearTimeout(releasing);
-    lv.held ??= { moved: false };
+    lv.held ??= { moved: false, changed: false };
+    lv.held.steady = steady;
+  };
+
+  lv.move = () => {
+    const { held } = lv;
+    held.moved = held.changed = true;
+    clearTimeout(resting);
+    resting = setTimeout(() => {
+      if (lv.held !== held) return;
+      held.moved = false;
+      lv.refresh();
+    }, REST);
   };
 
   lv.release = (delay) => {
     clearTimeout(releasing);
     releasing = setTimeout(() => {
-      const moved = lv.held?.moved;
+      const { moved, changed, steady } = lv.held ?? {};
       lv.held = null;
-      if (moved) lv.refresh();
+      if (moved || (changed && steady)) lv.refresh();
+      else if (changed) lv.settled().then(() => lv.emit("synced"));
     }, delay);
   };
 
@@ -42,11 +57,16 @@
   lv.on("frame", ({ figures }) => {
     newest = figures;
     requestAnimationFrame(() => {
+      if (newest && lv.held?.previewed) for (const id of lv.FIGURES) delete newest[id];
       if (newest) lv.showFrame(newest);
       newest = null;
     });
   });
-  lv.on("result", () => (newest = null));
+  let coming;
+  lv.on("result", (reply) => {
+    newest = null;
+    if (reply.figures) coming = reply;
+  });
 
   lv.showFrame = (figures) => {
     lv.flag("live", true);
@@ -60,6 +80,7 @@
   };
 
   lv.on("drawn", () => {
+    lv.shown = coming;
     for (const [id, surface] of surfaces) {
       surface?.clear();
       lv.graphOf(id).classList.remove("painted-over");

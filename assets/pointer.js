@@ -21,6 +21,6 @@
     context.stroke();
   }
 
-  for (const name of ["frame", "drawn", "job-drawn"]) lv.on(name, mark);
+  for (const name of ["frame", "previewed", "drawn", "job-drawn"]) lv.on(name, mark);
   lv.on("tapped", ({ id, point }) => lv.graphOf(id).layout.meta.keys && lv.act("turn_knobs", point));
 })();

@@ -8,6 +8,7 @@
   let travelling = 0;
 
   lv.on("synced", () => {
+    if (lv.held?.changed) return; // a drag is one step, however often it rests
     const now = { scenario: state.scenario, view: structuredClone(state.view), origin: state.origin };
     if (present && !travelling && JSON.stringify(now.scenario) !== JSON.stringify(present.scenario)) {
       past.push(present);

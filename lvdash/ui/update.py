@@ -94,6 +94,7 @@ def update(request: Request) -> dict[str, Any]:
     return outdated(_regions(page, scene), page, rebuilt) | {
         "figures": figures,
         "preview": preview_of(scene),
+        "signed": scene.dynamics.signed.tolist(),
         "markup": markup,
         "scenario": page.scenario.to_dict(),
         "view": {name: value for name, value in after.items() if value != before[name]},

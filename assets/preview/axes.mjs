@@ -48,14 +48,18 @@ export function apart({ range: [low, high], pixels, log }, a, b) {
  * @type {(x: number[], y: number[], first: number, last: number, kept: number[]) => void}
  */
 function keepShape(x, y, first, last, kept) {
-  const [dx, dy] = [x[last] - x[first], y[last] - y[first]];
-  let [farthest, most] = [-1, THINNING ** 2];
+  const dx = x[last] - x[first];
+  const dy = y[last] - y[first];
+  let farthest = -1;
+  let most = THINNING ** 2;
   for (let i = first + 1; i < last; i++) {
     const right = x[i] - x[first];
     const up = y[i] - y[first];
     const share = Math.min(Math.max((right * dx + up * dy) / (dx * dx + dy * dy) || 0, 0), 1);
     const distance = (right - share * dx) ** 2 + (up - share * dy) ** 2;
-    if (distance > most) [farthest, most] = [i, distance];
+    if (distance <= most) continue;
+    farthest = i;
+    most = distance;
   }
   if (farthest < 0) kept.push(last);
   else {

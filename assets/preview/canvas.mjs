@@ -42,12 +42,14 @@ export class Canvas {
    * A point of the unit box, as lvdash/figures/space.py projects it.
    * @type {(unit: number[]) => Point}
    */
-  flat([a, b, c]) {
-    const [across, up] = this.camera;
-    return [
-      across[0] * (a - 0.5) + across[1] * (b - 0.5),
-      up[0] * (a - 0.5) + up[1] * (b - 0.5) + up[2] * (c - 0.5),
-    ];
+  flat(unit) {
+    /** @type {Point} */
+    const point = [0, 0];
+    for (let k = 0; k < 3; k++) {
+      point[0] += this.camera[0][k] * (unit[k] - 0.5);
+      point[1] += this.camera[1][k] * (unit[k] - 0.5);
+    }
+    return point;
   }
 
   /**

@@ -7,7 +7,7 @@ import { wholeRates } from "./system.mjs";
 /** Up to this many species, every combination is searched and every equilibrium is marked. */
 const FEW = 3;
 /** Seeds along each axis, by the number of species present. */
-const SEEDS = [1, 16, 5, 3];
+const SEEDS = [1, 8, 4, 2];
 /** Of more species, the combinations tried on the way to a stable one. */
 const MOST_COMBINATIONS = 24;
 /** As a share of each variable's size. */
@@ -30,7 +30,10 @@ class Search {
     this.resting = resting;
     this.ranges = ranges;
     this.spans = ranges.map(([low, high]) => high - low);
-    this.growth = (/** @type {number[]} */ x, t = time) => [...system.field(t, x)];
+    this.growth = (/** @type {number[]} */ x, t = time) => {
+      const growth = system.field(t, x);
+      return x.map((_, i) => growth[i]);
+    };
     this.rates = (/** @type {number[]} */ x, t = time) => wholeRates(system, x, system.field(t, x));
     // A drag can end a conservation, as a death rate that leaves zero does.
     const probe = this.rates(ranges.map(([low, high], i) => low + (0.3 + 0.05 * i) * (high - low)));

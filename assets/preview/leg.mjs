@@ -23,6 +23,16 @@ const BLOWN_UP = 1e9;
 const GOLDEN = 0.6180339887498949;
 
 /**
+ * Several times quicker than spreading a typed array.
+ * @param {Float64Array} values
+ */
+function copied(values) {
+  const copy = [];
+  for (let i = 0; i < values.length; i++) copy.push(values[i]);
+  return copy;
+}
+
+/**
  * The slopes of the solver's coordinates.
  * @param {System} system
  * @param {Knot} first
@@ -31,7 +41,7 @@ const GOLDEN = 0.6180339887498949;
  */
 function kernel({ size, multiplicative, signed, growth }, { sides }, removal, dither) {
   const x = new Float64Array(size);
-  let calls = 0;
+  let phase = 0;
   const populations = (/** @type {ArrayLike<number>} */ z) => {
     for (let i = 0; i < size; i++) {
       if (sides[i]) x[i] = sides[i] * Math.exp(Math.max(z[i], LOWEST_LOG));
@@ -42,7 +52,10 @@ function kernel({ size, multiplicative, signed, growth }, { sides }, removal, di
   /** @type {(t: number, z: ArrayLike<number>, slope: Float64Array) => void} */
   const slopes = (t, z, slope) => {
     populations(z);
-    for (let i = 0; dither && i < size; i++) x[i] *= 1 + dither * (((++calls * GOLDEN) % 1) - 0.5);
+    for (let i = 0; i < size; i++) {
+      phase += phase < 0 ? GOLDEN : GOLDEN - 1;
+      x[i] *= 1 + dither * phase;
+    }
     const rates = growth(t, x);
     for (let i = 0; i < size; i++) {
       const rate = multiplicative[i] && !sides[i] ? x[i] && x[i] * rates[i] : rates[i];
@@ -90,7 +103,7 @@ export function march(system, knots, { first, stop, removal, accuracy, budget })
   const { populations, slopes } = kernel(system, first, removal, accuracy.dither);
   const stepper = new Stepper(size, slopes);
   slopes(first.t, first.z, stepper.slope);
-  let knot = { ...first, slope: [...stepper.slope] };
+  let knot = { t: first.t, z: first.z, slope: copied(stepper.slope), sides };
   // A population that its rate would take below zero stays there. The steps still follow that rate, to see it turn.
   const held = knot.slope.map((slope, i) => slope < 0 && knot.z[i] === 0 && !sides[i] && !system.signed[i]);
   const keep = () =>
@@ -119,7 +132,8 @@ export function march(system, knots, { first, stop, removal, accuracy, budget })
       const scale = sides[i] ? 1 : Math.max(Math.abs(knot.z[i]), Math.abs(z[i]), passing, NEGLIGIBLE);
       error = Math.max(error, stepper.error[i] / (accuracy.tolerance * scale));
       const floor = floorOf(system, knot, i);
-      const [before, after] = held[i] ? [-knot.slope[i], -stepper.slope[i]] : [knot.z[i] - floor, z[i] - floor];
+      const before = held[i] ? -knot.slope[i] : knot.z[i] - floor;
+      const after = held[i] ? -stepper.slope[i] : z[i] - floor;
       if (held[i]) z[i] = 0;
       if (!(after < 0)) continue;
       atFloor.push(i);
@@ -136,11 +150,12 @@ export function march(system, knots, { first, stop, removal, accuracy, budget })
       continue;
     }
 
-    knot = { t, z: [...z], slope: [...stepper.slope], sides };
+    knot = { t, z: copied(z), slope: copied(stepper.slope), sides };
     keep();
-    if (populations(z).some((value) => Math.abs(value) > CEILING)) throw new HandOver("too large for floats");
+    if (knot.z.some((value, i) => (sides[i] ? value > -LOWEST_LOG : Math.abs(value) > CEILING)))
+      throw new HandOver("too large for floats");
     if (atFloor.length) return { atFloor, blownUp: false };
-    landmarks = reached.slice();
+    if (system.landmarks) landmarks = reached.slice();
     h *= crossing ? 10 : growth;
   }
   return { atFloor: [], blownUp: false };

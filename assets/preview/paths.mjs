@@ -1,28 +1,36 @@
 // The runs of a frame, checked and ready to draw. Each flow is solved twice, and the two must agree on screen.
-/** @import { Gauge, Knot, Path, System } from "./types.d.ts" */
+/** @import { Accuracy, Gauge, Knot, Path, System } from "./types.d.ts" */
 import { apart, place, zoomOf } from "./axes.mjs";
 import { solveFlow, solveGenerations } from "./solve.mjs";
 import { stateAt, stateBetween } from "./stepper.mjs";
 import { Budget, HandOver } from "./system.mjs";
 
-/** In register operations: about 30 ms, beyond which the server's frames are as quick. */
-const FRAME_WORK = 6e6;
+/** In register operations: some 30 ms, beyond which the server's frames are as quick. */
+const FRAME_WORK = 4e6;
 /** Of all species and starts. Painting more takes longer than the server does to summarise them. */
 const MOST_GENERATIONS = 12_000;
-/** Where ln x is straight, x itself still needs drawing, so steps have a limit. */
-const SHOWN = { tolerance: 1e-9, longestStep: 1 / 200, dither: 0 };
-/** Its dither is a thousand rounding errors, which shows whether a run hangs on rounding, as x(1 - x) does near 1. */
-const CHECK = { tolerance: 1e-7, longestStep: 1 / 80, dither: 1e-13 };
-/** In pixels. The run on show is about a hundred times as accurate as the check. */
-const AGREEMENT = 20;
+/**
+ * Each is about a hundred times as accurate as the one before, which checks it. The dither is a thousand rounding
+ * errors, and shows whether a run hangs on rounding, as x(1 - x) does near 1.
+ * @type {Accuracy[]}
+ */
+const ACCURACIES = [
+  { tolerance: 1e-5, longestStep: 1 / 50, dither: 1e-13 },
+  { tolerance: 1e-7, longestStep: 1 / 125, dither: 1e-14 },
+  { tolerance: 1e-9, longestStep: 1 / 300, dither: 0 },
+];
+/** In pixels, between a run and its check. */
+const AGREEMENT = 10;
 /** As a share of the run. Two runs place a jump at slightly different times, so steps beside one are not compared. */
 const SHORTEST_COMPARED = 1e-5;
 /** As a share of the run: how well two runs must agree on the time of a blow-up. */
 const SAME_END = 1e-3;
-/** In chaos the runs must part. It counts as that if they agreed while rising and falling by this many ranges... */
-const CHAOTIC_TRAVEL = 12;
-/** ...and then came to differ by this share of a range. */
-const CHAOTIC_GAP = 0.05;
+/** In chaos the runs must part. It counts as that if a species agreed for this many swings about its mean... */
+const CHAOTIC_SWINGS = 6;
+/** ...and then came to differ by this share of its range. */
+const CHAOTIC_GAP = 0.02;
+/** A range below this share of the mean may be the solver's own jitter, and has no swings. */
+const JITTER = 1e-3;
 /** In pixels: how far the curve may be from the line between two points. */
 const STRAIGHT = 0.2;
 const MOST_HALVINGS = 60;
@@ -51,16 +59,14 @@ function sideBySide(knots, check, end) {
  * @type {(pairs: [number[], number[]][], parting: number) => boolean}
  */
 function isChaotic(pairs, parting) {
-  const species = pairs[0][0].map((_, i) => {
-    let [low, high, travel, gap] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, 0, 0];
-    pairs.forEach(([own, check], k) => {
-      [low, high] = [Math.min(low, own[i]), Math.max(high, own[i])];
-      gap = Math.max(gap, Math.abs(own[i] - check[i]));
-      if (k > 0 && k < parting) travel += Math.abs(own[i] - pairs[k - 1][0][i]);
-    });
-    return { swung: travel > CHAOTIC_TRAVEL * (high - low), parted: gap > CHAOTIC_GAP * (high - low) };
+  return pairs[0][0].some((_, i) => {
+    const own = pairs.map((pair) => pair[0][i]);
+    const range = Math.max(...own) - Math.min(...own);
+    const mean = own.reduce((sum, value) => sum + value, 0) / own.length;
+    const swings = own.slice(1, parting).filter((value, k) => own[k] < mean && value >= mean).length;
+    const gap = pairs.reduce((most, pair) => Math.max(most, Math.abs(pair[0][i] - pair[1][i])), 0);
+    return range > JITTER * Math.abs(mean) && swings >= CHAOTIC_SWINGS && gap > CHAOTIC_GAP * range;
   });
-  return species.some(({ swung }) => swung) && species.some(({ parted }) => parted);
 }
 
 /** @type {(gauges: Gauge[], knots: Knot[], check: Knot[], end: number) => boolean} */
@@ -73,6 +79,15 @@ function agree(gauges, knots, check, end) {
   return parting < 0 || isChaotic(pairs, parting);
 }
 
+/** @type {(gauges: Gauge[], from: number[], middle: number[], to: number[]) => boolean} */
+function bends(gauges, from, middle, to) {
+  for (const { species: i, axis } of gauges) {
+    if (Math.abs(place(axis, middle[i]) - (place(axis, from[i]) + place(axis, to[i])) / 2) > STRAIGHT)
+      return true;
+  }
+  return false;
+}
+
 /**
  * The knots, with further points wherever the curve between two of them bends on screen.
  * @type {(gauges: Gauge[], knots: Knot[]) => Path}
@@ -82,14 +97,11 @@ function sampled(gauges, knots) {
   const { times, states } = { times: [knots[0].t], states: [stateAt(knots[0])] };
   /** @type {(k: number, t: number, state: number[], halvings: number) => void} */
   function reach(k, t, state, halvings) {
-    const [since, last] = [times[times.length - 1], states[states.length - 1]];
+    const since = times[times.length - 1];
+    const last = states[states.length - 1];
     if (t > since && halvings < MOST_HALVINGS) {
       const middle = stateBetween(knots[k - 1], knots[k], (since + t) / 2);
-      const bends = gauges.some(({ species: i, axis }) => {
-        const chord = (place(axis, last[i]) + place(axis, state[i])) / 2;
-        return Math.abs(place(axis, middle[i]) - chord) > STRAIGHT;
-      });
-      if (bends) {
+      if (bends(gauges, last, middle, state)) {
         reach(k, (since + t) / 2, middle, halvings + 1);
         reach(k, t, state, halvings + 1);
         return;
@@ -115,9 +127,12 @@ export function pathsOf(system, gauges) {
   }
   if (gauges.some(({ axis }) => zoomOf(axis) > CLOSEST_ZOOM)) throw new HandOver("zoomed in too far");
   return system.starts.map((start) => {
-    const check = solveFlow(system, start, CHECK, budget);
-    const knots = solveFlow(system, start, SHOWN, budget);
-    if (!agree(gauges, knots, check, system.end)) throw new HandOver("two accuracies give different curves");
-    return sampled(gauges, knots);
+    let check = solveFlow(system, start, ACCURACIES[0], budget);
+    for (const accuracy of ACCURACIES.slice(1)) {
+      const knots = solveFlow(system, start, accuracy, budget);
+      if (agree(gauges, knots, check, system.end)) return sampled(gauges, knots);
+      check = knots;
+    }
+    throw new HandOver("two accuracies give different curves");
   });
 }

@@ -92,7 +92,10 @@ export class Plane {
     /** @type {Map<number, number[]>} */
     const links = new Map();
     for (let k = 0; k < LINES * (LINES - 1); k++) {
-      const [a, b, c, d] = [values[k], values[k + 1], values[k + LINES + 1], values[k + LINES]];
+      const a = values[k];
+      const b = values[k + 1];
+      const c = values[k + LINES + 1];
+      const d = values[k + LINES];
       const alike = a > 0 === b > 0 && a > 0 === c > 0 && a > 0 === d > 0;
       if (alike || k % LINES === LINES - 1 || Number.isNaN(a + b + c + d)) continue;
       const corners = [a, b, c, d, a];

@@ -10,13 +10,12 @@ const LEAST_ROOM = 2;
 const ROOMY = 0.7;
 const AROUND = [-LINES - 1, -LINES, -LINES + 1, -1];
 
-/** @type {(plane: Plane, k: number) => number[]} */
-function signsAt(plane, k) {
-  const point = plane.gridPoint(k);
-  return plane.pair.map((species, which) => {
-    const factor = plane.system.multiplicative[species] ? Math.sign(point[which]) : 1;
-    return Math.sign(plane.grid[which][k]) * factor;
-  });
+/** @type {(plane: Plane, which: number, k: number) => number} */
+function signAt(plane, which, k) {
+  const own = which ? plane.up[Math.floor(k / LINES)] : plane.across[k % LINES];
+  return (
+    Math.sign(plane.grid[which][k]) * (plane.system.multiplicative[plane.pair[which]] ? Math.sign(own) : 1)
+  );
 }
 
 /**
@@ -25,8 +24,7 @@ function signsAt(plane, k) {
  */
 function roomAround(plane) {
   const codes = Array.from({ length: LINES * LINES }, (_, k) => {
-    const [first, second] = signsAt(plane, k);
-    return 3 * first + second;
+    return 3 * signAt(plane, 0, k) + signAt(plane, 1, k);
   });
   const within = (/** @type {number} */ line) => line >= HUGGING.length && line < LINES - 1;
   const room = codes.map((code, k) => {
@@ -67,7 +65,10 @@ export function regionsOf(plane) {
     const offCentre = (/** @type {number} */ k) =>
       Math.abs((k % LINES) - column) + Math.abs(Math.floor(k / LINES) - row);
     const middle = roomy.reduce((best, k) => (offCentre(k) < offCentre(best) ? k : best));
-    regions.push({ point: plane.gridPoint(middle), signs: signsAt(plane, middle) });
+    regions.push({
+      point: plane.gridPoint(middle),
+      signs: [0, 1].map((which) => signAt(plane, which, middle)),
+    });
   }
   return regions.slice(0, MOST_REGIONS);
 }

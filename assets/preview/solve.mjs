@@ -39,7 +39,7 @@ class State {
 
   /** @type {(t: number) => Knot} */
   knot(t) {
-    return { t, z: [...this.z], sides: [...this.sides], slope: this.z.map(() => 0) };
+    return { t, z: [...this.z], slope: this.z.map(() => 0), sides: [...this.sides] };
   }
 }
 

@@ -3,9 +3,9 @@
 import gzip
 import hashlib
 import threading
-from dataclasses import dataclass
 from pathlib import PurePosixPath
 
+import brotli
 from dash.exceptions import DependencyException
 from dash.fingerprint import check_fingerprint
 from flask import Flask, Response, request
@@ -25,13 +25,54 @@ _MEDIA_TYPES = {
 }
 """Flask and Dash ask `mimetypes`, which on Windows repeats whatever other programs wrote in the registry."""
 _YEAR = 365 * 24 * 3600
+_QUICK, _THOROUGH = 6, 9
+"""Brotli's qualities. For Plotly they take 0.3 s, as gzip does, and 1 s, for 34 kB less; 10 would take 9 s."""
+_SMALL = 100_000
+"""Bytes up to which the thorough quality keeps nobody waiting."""
+_HTML_QUALITY = 5
+"""Each page is compressed anew, in about a millisecond."""
 
 
-@dataclass(frozen=True)
 class _File:
-    compressed: bytes
-    media_type: str | None
-    etag: str
+    """One file, with the compressed forms that have been asked for."""
+
+    _improving = threading.Lock()
+    """One file at a time, which leaves the other cores to the visitors."""
+
+    def __init__(self, content: bytes, media_type: str | None) -> None:
+        self.media_type, self.etag = media_type, hashlib.sha256(content).hexdigest()[:32]
+        self._content = content
+        self._compressed: dict[str, bytes] = {}
+        self._compressing = threading.Lock()
+
+    def compressed(self, encoding: str) -> bytes:
+        """Nobody waits for the thorough form of a large file: the quick one serves until it is ready."""
+        with self._compressing:
+            if encoding not in self._compressed:
+                if encoding == "gzip":
+                    self._compressed[encoding] = gzip.compress(self._content, 6, mtime=0)
+                elif len(self._content) <= _SMALL:
+                    self._compress_with_brotli(_THOROUGH)
+                else:
+                    self._compress_with_brotli(_QUICK)
+                    threading.Thread(target=self._improve, name="brotli", daemon=True).start()
+            return self._compressed[encoding]
+
+    def _compress_with_brotli(self, quality: int) -> None:
+        self._compressed["br"] = brotli.compress(self._content, quality=quality)  # releases the GIL
+
+    def _improve(self) -> None:
+        with self._improving:
+            self._compress_with_brotli(_THOROUGH)
+
+
+def _html_in_brotli(response: Response) -> Response:
+    """Flask-Compress leaves it alone then. Its own settings favour speed, for the frames of a drag."""
+    if response.mimetype == "text/html" and response.status_code == 200 and request.accept_encodings["br"]:
+        response.direct_passthrough = False
+        response.data = brotli.compress(response.data, quality=_HTML_QUALITY)
+        response.content_encoding = "br"
+    return response
 
 
 def _with_media_type(response: Response) -> Response:
@@ -49,6 +90,7 @@ def _missing(error: Exception) -> Response:
 
 def keep_static_files(server: Flask) -> None:
     server.after_request(_with_media_type)
+    server.after_request(_html_in_brotli)
     # Dash raises these for a file that it does not know, and for a source map that it lists but lacks.
     for failure in (DependencyException, FileNotFoundError):
         server.register_error_handler(failure, _missing)
@@ -58,7 +100,8 @@ def keep_static_files(server: Flask) -> None:
     @server.before_request
     def serve() -> Response | None:
         wanted = request.method == "GET" and any(folder in request.path for folder in _FOLDERS)
-        if not wanted or not request.accept_encodings["gzip"] or request.path.endswith(".map"):
+        encoding = request.accept_encodings.best_match(("br", "gzip"))
+        if not wanted or not encoding or request.path.endswith(".map"):
             return None
         path, fingerprinted = check_fingerprint(request.path)
         # Odd spellings of a path are served the slow way, so that they cannot fill the cache.
@@ -77,13 +120,12 @@ def keep_static_files(server: Flask) -> None:
                         return original
                     content = b"".join(original.iter_encoded())
                     original.close()
-                    etag = hashlib.sha256(content).hexdigest()[:32]
-                    files[path] = _File(gzip.compress(content, 6, mtime=0), original.content_type, etag)
+                    files[path] = _File(content, original.content_type)
         file = files[path]
-        response = Response(file.compressed, content_type=file.media_type)
-        response.content_encoding = "gzip"
+        response = Response(file.compressed(encoding), content_type=file.media_type)
+        response.content_encoding = encoding
         response.vary.add("Accept-Encoding")
-        response.set_etag(file.etag)
+        response.set_etag(file.etag, weak=True)  # the same for every encoding and quality
         versioned = fingerprinted or "m" in request.args
         response.headers["Cache-Control"] = f"public, max-age={_YEAR}, immutable" if versioned else "no-cache"
         response.make_conditional(request)

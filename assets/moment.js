@@ -60,14 +60,12 @@
     mark(null);
   });
 
-  window.dash_clientside.lvdash.hovered = (hover) => {
-    if (playing) return;
-    const id = window.dash_clientside.callback_context.triggered_id;
-    const point = hover?.points?.[0];
+  lv.on("hovered", ({ id, point }) => {
+    if (playing || !lv.FIGURES.includes(id)) return;
     const trace = point && lv.graphOf(id).data[point.curveNumber];
     const clock = id === "time-series" ? "x" : trace?.meta?.clock;
     mark(trace && clock ? lv.numbers(trace[clock])[point.pointNumber] : null);
-  };
+  });
 
   lv.commands.play = () => {
     const mine = (playing = playing ? null : { started: performance.now() });

@@ -3,6 +3,7 @@
   const lv = window.lvdash;
   const { state, commands, FIGURES } = lv;
   const DOUBLE_TAP = 280;
+  const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
 
   const graphOf = (lv.graphOf = (id) => document.querySelector(`#${id} .js-plotly-plot`));
 
@@ -23,22 +24,47 @@
     };
   };
 
-  // Hands figures to Plotly, and calls `done` once it has drawn them, unless newer ones came meanwhile.
-  let revision = 0;
-  const newest = {};
-  function draw(figures, done) {
-    const [mine, ids] = [++revision, Object.keys(figures)];
-    for (const id of ids) {
-      const { data, layout } = structuredClone(figures[id]);
-      newest[id] = mine;
-      lv.setProps(id, { figure: { data, layout: { ...layout, meta: { ...layout.meta, revision: mine } } } });
+  // Plotly is most of the page's bytes. The rest of the page starts without waiting for it.
+  const plotlyArrived = new Promise((resolve) => {
+    // Its tag comes after this script's, and these events do not bubble.
+    for (const type of ["load", "error"]) document.addEventListener(type, ({ target }) => target.id === "plotly" && resolve(), true);
+  });
+
+  // A hidden figure has no size, and is fitted when it shows.
+  const sizeOf = ({ offsetWidth: width, offsetHeight: height }) => (width && height ? { width, height } : {});
+  const fitted = new ResizeObserver((changes) => {
+    for (const { target: graph } of changes) {
+      const size = sizeOf(graph);
+      if (size.width && (size.width !== graph.layout.width || size.height !== graph.layout.height)) {
+        window.Plotly.relayout(graph, size);
+      }
     }
-    const check = () => {
-      if (ids.every((id) => newest[id] > mine)) return;
-      if (ids.every((id) => graphOf(id)?.layout?.meta?.revision >= mine)) done();
-      else setTimeout(check, 10);
-    };
-    check();
+  });
+
+  function plot(id, figure) {
+    const graph = graphOf(id);
+    const isNew = !graph.data;
+    const { data, layout } = structuredClone(figure);
+    const drawn = window.Plotly.react(graph, data, { ...layout, ...sizeOf(graph) }, CONFIG);
+    if (isNew) {
+      graph.on("plotly_relayout", (change) => zoomed(id, change));
+      graph.on("plotly_hover", ({ points }) => lv.emit("hovered", { id, point: points[0] }));
+      graph.on("plotly_unhover", () => lv.emit("hovered", { id }));
+      fitted.observe(graph);
+    }
+    return drawn;
+  }
+
+  // Hands figures to Plotly, and calls `done` once it has drawn them, unless newer ones came meanwhile.
+  const newest = {};
+  async function draw(figures, done) {
+    Object.assign(newest, figures);
+    await plotlyArrived;
+    if (!window.Plotly) return lv.note("The script that draws the figures did not arrive. Reload the page.");
+    await new Promise((resolve) => setTimeout(resolve)); // new controls may first change the room for the figures
+    const ids = Object.keys(figures).filter((id) => newest[id] === figures[id]);
+    await Promise.all(ids.map((id) => plot(id, figures[id])));
+    if (ids.length) done();
   }
 
   let pageFigures = {};
@@ -81,16 +107,15 @@
     draw({ [id]: { data, layout: { ...layout, xaxis: axis("x"), yaxis: axis("y") } } }, () => lv.emit("job-drawn"));
   }
 
-  window.dash_clientside.lvdash.zoomed = (change) => {
+  function zoomed(id, change) {
     const ranges = {};
     for (const axis of ["x", "y"]) {
-      const id = window.dash_clientside.callback_context.triggered_id;
       if (Object.keys(change ?? {}).some((key) => key.startsWith(`${axis}axis.range`))) {
         ranges[axis] = [...lv.frameOf(id)[axis].range];
         zoom(id, ranges);
       }
     }
-  };
+  }
 
   function zoomBy(id, factor) {
     const frame = lv.frameOf(id);
@@ -121,7 +146,7 @@
   document.addEventListener(
     "pointerdown",
     (event) => {
-      const id = event.button === 0 && event.target.matches?.(".nsewdrag") && event.target.closest(".dash-graph").id;
+      const id = event.button === 0 && event.target.matches?.(".nsewdrag") && event.target.closest(".graph").id;
       pressed = id ? { id, x: event.clientX, y: event.clientY } : null;
     },
     true,

@@ -4,21 +4,12 @@ from dash import ALL, ClientsideFunction, Dash, Input, _dash_renderer
 
 from lvdash.lessons.library import library
 from lvdash.server import hosting
+from lvdash.server.index import MODULES, Site
 from lvdash.server.jobs import wiring
 from lvdash.server.routes import api
 from lvdash.ui import ids
 from lvdash.ui.folders import assets_folder
 from lvdash.ui.layout import page_layout
-
-_INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
-<body>
-<noscript>lvdash needs JavaScript to draw its figures.</noscript>
-{%app_entry%}{%config%}{%scripts%}{%renderer%}
-</body>
-</html>
-"""
 
 
 def _wire(app: Dash) -> None:
@@ -32,25 +23,21 @@ def _wire(app: Dash) -> None:
     report("start", Input(ids.BOOT, "data"), at_start=True)
     for kind, prop in (("select", "value"), ("switch", "checked")):
         report("controlChanged", Input({"kind": kind, "key": ALL}, prop))
-    for figure in (*ids.FIGURES, *ids.SIDE_FIGURES):
-        report("zoomed", Input(figure, "relayoutData"))
-    for figure in ids.FIGURES:
-        report("hovered", Input(figure, "hoverData"))
 
 
 def create_app() -> Dash:
     # Mantine needs React 19, which Dash ships but does not choose by itself.
     _dash_renderer._set_react_version(max(_dash_renderer._available_react_versions))
-    app = Dash(
+    app = Site(
         __name__,
         title="lvdash: population dynamics",
         update_title=None,
         assets_folder=str(assets_folder()),
+        assets_path_ignore=[f"^{MODULES}$"],
         include_pages_meta=False,
         requests_pathname_prefix=hosting.path_prefix(),
         routes_pathname_prefix="/" if hosting.path_prefix() else None,
     )
-    app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
     app.layout = page_layout()
     app.server.register_blueprint(api, url_prefix=app.config.routes_pathname_prefix)
     hosting.prepare(app)

@@ -1,7 +1,7 @@
 """The page's frame. The first request fills it from the link."""
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from lvdash.figures.theme import FONT
@@ -9,6 +9,7 @@ from lvdash.ui import ids, side
 from lvdash.ui.panels import community, equations, files, modifiers, plots, present, summary, values
 from lvdash.ui.registry import TABS
 from lvdash.ui.state import EXPLORE
+from lvdash.ui.store import Store
 from lvdash.ui.widgets import attributes, button, command, region, segments
 
 
@@ -53,9 +54,9 @@ def page_layout() -> Component:
     brand = html.H1(["lvdash", html.Small("population dynamics")])
     return dmc.MantineProvider(
         [
-            dcc.Store(id=ids.BOOT, data=True),
-            dcc.Store(id=ids.JOB_REQUEST),
-            dcc.Store(id=ids.JOB_DONE),
+            Store(id=ids.BOOT, data=True),
+            Store(id=ids.JOB_REQUEST),
+            Store(id=ids.JOB_DONE),
             html.Header(
                 [
                     brand,

@@ -1,6 +1,6 @@
 """The three figures with their tools."""
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 from markupsafe import Markup, escape
 
@@ -11,8 +11,6 @@ from lvdash.ui.panel import Panel
 from lvdash.ui.regions import Region
 from lvdash.ui.state import Page
 from lvdash.ui.widgets import attributes, button, command, labelled, menu, select, slider, switch
-
-_BLANK = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}, "paper_bgcolor": "#0000"}}
 
 
 @action("figures")
@@ -35,8 +33,8 @@ def clear_starts(page: Page, value: None) -> Page:
 
 
 def graph(name: str) -> Component:
-    config: dcc.Graph.Config = {"displayModeBar": False, "doubleClick": False, "showTips": False}
-    return dcc.Graph(id=name, figure=_BLANK, config=config, responsive=True, clear_on_unhover=True)
+    """assets/plots.js draws in it. `dcc.Graph` would fetch a date picker, which shares a file with its code."""
+    return html.Div(html.Div(className="js-plotly-plot"), id=name, className="graph")
 
 
 def card(name: str, title: str, *tools: Component) -> Component:

@@ -84,6 +84,8 @@
     lv.flag("drawing", true);
     draw(figures, () => {
       if (pageFigures !== figures) return;
+      document.getElementById("first-picture")?.remove();
+      document.documentElement.classList.remove("pictured", "starts-dark");
       lv.flag("drawing", false);
       lv.emit("drawn", figures);
     });

@@ -18,7 +18,7 @@ from lvdash.ui.request import Request
 from lvdash.ui.update import current_page, update
 
 api = Blueprint("api", __name__)
-_pacer = Pacer()
+pacer = Pacer()
 
 
 def _plain(value: Any) -> Any:
@@ -40,7 +40,7 @@ class _Address(BaseModel):
 def _update() -> Response:
     wanted = body_as(Request)
     try:
-        with _pacer.turn():
+        with pacer.turn():
             return _json(update(wanted))
     except BusyError:
         if wanted.stage != "patient":
@@ -54,7 +54,7 @@ def _download(kind: str) -> Response:
         abort(404)
     download, (page, _) = DOWNLOADS[kind], current_page(body_as(Request))
     disposition = f'attachment; filename="{file_stem(page.scenario)}{download.suffix}"'
-    with _pacer.turn():
+    with pacer.turn():
         content = download.write(page)
     return Response(content, mimetype=download.media_type, headers={"Content-Disposition": disposition})
 
@@ -62,7 +62,7 @@ def _download(kind: str) -> Response:
 @api.post("/api/report")
 def _report() -> Response:
     page, _ = current_page(body_as(Request))
-    with _pacer.turn():
+    with pacer.turn():
         return _json(report_parts(page))
 
 

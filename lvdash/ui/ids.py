@@ -6,6 +6,7 @@ FIGURES = (TIME_SERIES, PHASE_PLANE, VECTOR_FIELD)
 SIDE_FIGURES = (SIDE_A, SIDE_B)
 
 BOOT = "boot"
+FIRST_PICTURE = "first-picture"
 PICKERS = "pickers"
 CONTROLS = "controls"
 EQUATIONS = "equations"

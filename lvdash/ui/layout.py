@@ -27,7 +27,8 @@ def _banners() -> Component:
     )
 
 
-def page_layout() -> Component:
+def frame() -> list[Component]:
+    """All that takes up room on the page."""
     sidebar = html.Aside(
         [
             region(ids.PICKERS),
@@ -52,21 +53,23 @@ def page_layout() -> Component:
         className="results",
     )
     brand = html.H1(["lvdash", html.Small("population dynamics")])
+    tabs = html.Nav(segments("view.tab", EXPLORE, TABS, "View"), **attributes(aria_label="Views"))
+    return [
+        html.Header([brand, tabs, files.toolbar(*present.buttons())], className="top"),
+        html.Main([sidebar, results, side.layout()]),
+    ]
+
+
+def page_layout() -> Component:
+    header, main = frame()
     return dmc.MantineProvider(
         [
             Store(id=ids.BOOT, data=True),
             Store(id=ids.JOB_REQUEST),
             Store(id=ids.JOB_DONE),
-            html.Header(
-                [
-                    brand,
-                    html.Nav(segments("view.tab", EXPLORE, TABS, "View"), **attributes(aria_label="Views")),
-                    files.toolbar(*present.buttons()),
-                ],
-                className="top",
-            ),
+            header,
             _banners(),
-            html.Main([sidebar, results, side.layout()]),
+            main,
             region(ids.TOAST, role="status"),
             present.dialog(),
         ],

@@ -3,11 +3,13 @@
 import sys
 
 from benchmarks import analyses, browser, compute, coverage, load
+from benchmarks.first_load import first_load
 from benchmarks.minima.rows import minima
 
 ALL = {
     run.__name__: run
     for run in (
+        first_load,
         browser.drag,
         compute.solve,
         compute.change,

@@ -11,7 +11,8 @@ from tests.servers import ROOT, fetch, free_port, gunicorn, running
 def assert_serves_the_page(port):
     url = f"http://127.0.0.1:{port}"
     assets = re.findall(r'"(/assets/[^"]+)"', fetch(url).decode())
-    assert len(assets) == sum(path.is_file() for path in (ROOT / "assets").rglob("*"))
+    files = [path for path in (ROOT / "assets").rglob("*.*") if not path.name.endswith(".d.ts")]
+    assert len(assets) == len(files)
     assert all(fetch(url + asset) for asset in assets)
     assert fetch(f"{url}/healthz") == b"ok\n"
 

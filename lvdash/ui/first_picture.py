@@ -57,11 +57,12 @@ def first_picture(query: str, phone: bool = False) -> Picture:
         contents |= dict.fromkeys((ids.SENTENCE, ids.NOTICE, ids.WARNINGS, ids.EQUILIBRIA, ids.ORBIT))
     else:
         contents |= {name: to_html(reply["figures"][name], size) for name, size in sizes.items()}
+    to_come = [name for name in ids.SIDE_FIGURES if name in reply["figures"]] + ["job"] * bool(reply["job"])
     markup = tag(
         "div",
         recolouring(LIGHT, DARK, ".starts-dark .graph"),
         still(_frame(), contents | {"view.tab": view.tab}),
         id=ids.FIRST_PICTURE,
-        class_=" ".join(f"with-{name}" for name in ids.SIDE_FIGURES if name in reply["figures"]),
+        class_=" ".join(f"with-{name}" for name in to_come),
     )
     return Picture(markup, tuple(flags), view.projector, view.scheme)

@@ -25,8 +25,13 @@ def _stand_in(kind: str, props: Props, *children: str) -> Markup:
 
 def _choices(props: Props) -> dict[str, str]:
     """Labels by value, out of their groups."""
-    items = [item for entry in props["data"] for item in entry.get("items", [entry])]
-    return {item["value"]: item["label"] for item in items}
+    labels = {}
+    for entry in props["data"]:
+        if isinstance(entry, str):
+            labels[entry] = entry
+        else:
+            labels |= {item["value"]: item["label"] for item in entry.get("items", [entry])}
+    return labels
 
 
 def _select(props: Props) -> Markup:
@@ -83,6 +88,6 @@ def still(node: Any, contents: Mapping[str, Any]) -> Markup:
     if props.get("open"):
         attributes["open"] = ""
     # Nothing can answer a click yet.
-    if kind.lower() in _OPERABLE or ("data-region" in props and "<button" in inner):
+    if kind.lower() in _OPERABLE or ("data-region" in props and ("<button" in inner or "<input" in inner)):
         attributes["inert"] = ""
     return tag(kind.lower(), inner, **attributes)

@@ -44,6 +44,16 @@ def test_the_html_holds_the_links_own_sentence_and_three_figures(client):
     assert page.count('class="traces"') == 3
 
 
+@pytest.mark.parametrize(
+    "query",
+    [f"view.preset={name}" for name in ("delayed-gamma", "noise", "pesticide", "random-community", "epidemic")]
+    + [f"view.tab=analyse&view.tool={tool}" for tool in ("linear", "fate", "bifurcation", "regimes")]
+    + ["view.tab=data&view.preset=hare-lynx&view.data=hare-lynx", "view.tab=lessons"],
+)
+def test_every_kind_of_control_has_a_stand_in(query):
+    assert first_picture(query).markup.count('class="traces"') == 3
+
+
 def test_a_visitors_text_stays_text(client):
     query = urlencode({"model": "lotka-volterra", "species": '["<script>x</script>", "{%config%}\\""]'})
     page = client.get(f"/?{query}&view.scheme=%22%3E%3Cscript%3Ex").text

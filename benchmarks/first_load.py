@@ -53,14 +53,12 @@ def first_load() -> Iterator[Row]:
         time.sleep(_TO_COMPRESS)
         visits = [_visit(page) for _ in range(_VISITS)]
         again = _visit(page, first=False)
-        page.cdp("Network.setAcceptedEncodings", encodings=["gzip"])
-        gzipped = _visit(page)
 
     curve, live = (statistics.median(getattr(visit, name) for visit in visits) for name in ("curve", "live"))
     size = max(visit.size for visit in visits)
     result = f"{curve:.2f} s; a new server's first visitor {cold.curve:.2f} s"
     yield Row("first curve on screen at 1.6 Mbit/s and 80 ms", result, "2 s", max(curve, cold.curve) <= 2)
     yield Row("until the page is live on that line", f"{live:.1f} s; on a repeat visit {again.live:.1f} s")
-    result = f"{size / 1e6:.2f} MB; that first visitor {cold.size / 1e6:.2f} MB; with gzip {gzipped.size / 1e6:.2f} MB"
+    result = f"{size / 1e6:.2f} MB; that first visitor {cold.size / 1e6:.2f} MB"
     yield Row("bytes until the page is live, with Brotli", result, "1.8 MB", max(size, cold.size) <= 1.8e6)
     yield Row("the same on a repeat visit", f"{again.size / 1e3:.0f} kB", "100 kB", again.size <= 1e5)

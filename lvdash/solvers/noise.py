@@ -5,6 +5,7 @@ deterministic rates advance by a third-order Runge-Kutta method, in as many piec
 """
 
 import math
+from bisect import bisect_left
 from itertools import pairwise
 
 import numpy as np
@@ -20,17 +21,20 @@ from lvdash.solvers.features import landmarks_in_time
 from lvdash.solvers.floors import held_at_zero
 from lvdash.solvers.outcome import CEILING, Outcome
 from lvdash.solvers.pulses import Schedule, just_after, just_before, take
+from lvdash.solvers.shocks import Shocks
 from lvdash.solvers.trajectory import Ensemble, Run
 
 _FEWEST_STEPS = 1000
 _STEPS_PER_TIME_SCALE = 5
 _DRIFT_ERROR = 3e-3
 """Of a second-order step, in ln x; the third-order step that is taken is better still."""
+_ROUGH_LENIENCY = (2.0, 50.0)
+"""Times that error in a rough solution: for the first run, which is drawn, and for those that only shape the bands."""
 _PAST_TERMS = 12
 _EDGE = 1e-7
 _MOST_LANDMARKS = 20_000
 _BLOCK = 200_000
-"""Numbers kept before they are reduced to statistics."""
+"""Numbers drawn at once, and kept before they are reduced to statistics."""
 
 
 class _StuckError(Exception):
@@ -40,52 +44,60 @@ class _StuckError(Exception):
 class _Runs:
     """The state of all runs: `logs` has shape (n, runs)."""
 
-    def __init__(self, scenario: Scenario, noise: Noise, start: Array, budget: Budget) -> None:
+    def __init__(self, scenario: Scenario, start: Array, count: int, rough: bool, budget: Budget) -> None:
         self.dynamics, self.budget = scenario.open_loop(), budget
+        self.leniency = np.where(np.arange(count) == 0, *_ROUGH_LENIENCY) if rough else 1.0
         self.schedule = Schedule(scenario.doses, len(start))
         self.chain = linear_chain(scenario.pasts, len(start), _PAST_TERMS)
         self.held = np.zeros(len(start), bool)
         """Which populations their equations have tried to make negative."""
-        self.sigma = np.array(noise.sigma)[:, None]
-        self.random = np.random.default_rng(noise.seed)
         self.floor = math.log(scenario.extinction_threshold) if scenario.extinction_threshold else -math.inf
         self.own = self.dynamics.multiplicative[: len(start), None]
         self.all_own = bool(self.own.all())
-        self.logs = np.repeat(log(start)[:, None], noise.runs, axis=1)
+        self.logs = np.repeat(log(start)[:, None], count, axis=1)
         self.past = self.chain.resting @ np.exp(self.logs)
         self.piece = math.inf
         self.work = 45 + 3 * self.dynamics.cost + self.logs.size * (0.06 + self.dynamics.cost / len(start) / 60)
         self.work += self.past.size * len(self.chain) / 2000
         self._propagator = (0.0, self.chain.decay)
+        self.removal: Array | None = None
+        """The rates of the doses under way, if there are any."""
 
     def strike(self, time: float) -> None:
         before = self.logs
         self.logs = self.schedule.strike(time, before)
-        self._cull(before, self.schedule.removal(time))
+        removal = self.schedule.removal(time)
+        self.removal = removal[:, None] if removal.any() else None
+        self._cull(before)
 
-    def _cull(self, before: Array, removal: Array) -> None:
-        if self.floor > -math.inf:
-            exposed = (self.own | (before > self.floor)) & (removal >= 0)[:, None]
-            self.logs = np.where(exposed & (self.logs <= self.floor), -np.inf, self.logs)
+    def _cull(self, before: Array) -> None:
+        if self.floor == -math.inf:
+            return
+        lost = self.logs <= self.floor
+        if not self.all_own:
+            lost &= self.own | (before > self.floor)
+        if self.removal is not None:
+            lost &= self.removal >= 0
+        self.logs = np.where(lost, -np.inf, self.logs)
 
-    def step(self, time: float, h: float, removal: Array, landmarks: Array) -> None:
+    def step(self, time: float, h: float, shocks: Array, landmarks: list[float]) -> None:
         before = self.logs
-        shocks = self.sigma * math.sqrt(h / 2) * self.random.standard_normal((2, *before.shape))
-        shocks -= self.sigma**2 * h / 4
         self.logs = before + shocks[0]
-        self._half_step(h / 2, removal)
-        inside = landmarks[slice(*np.searchsorted(landmarks, [just_after(time), just_before(time + h)]))]
-        for first, last in pairwise([0.0, *(inside - time).tolist(), h]):
+        self._half_step(h / 2)
+        inside = landmarks[
+            bisect_left(landmarks, just_after(time)) : bisect_left(landmarks, just_before(time + h))
+        ]
+        for first, last in pairwise([0.0, *(landmark - time for landmark in inside), h]):
             self._drift(time + first, last - first)
-        self._half_step(h / 2, removal)
+        self._half_step(h / 2)
         self.logs = self.logs + shocks[1]
         if not self.logs.max() < math.log(CEILING):
             raise _StuckError
-        self._cull(before, removal)
+        self._cull(before)
 
-    def _half_step(self, h: float, removal: Array) -> None:
-        if removal.any():
-            self.logs = take(self.logs, h * removal[:, None])
+    def _half_step(self, h: float) -> None:
+        if self.removal is not None:
+            self.logs = take(self.logs, h * self.removal)
         if self.chain:
             if abs(self._propagator[0] - h) > 1e-9 * h:
                 self._propagator = (h, expm(self.chain.decay * h))
@@ -93,29 +105,33 @@ class _Runs:
             rest = self.chain.resting @ np.exp(self.logs)
             self.past = rest + self._propagator[1] @ (self.past - rest)
 
+    def _recalled(self) -> Array:
+        recalled = self.chain.readout @ self.past
+        return np.where(self.dynamics.signed[len(self.logs) :, None], recalled, np.maximum(recalled, 0.0))
+
     def _drift(self, time: float, h: float) -> None:
         present = np.isfinite(self.logs)
-        moving, everyone = present | ~self.own, present.all() and self.all_own
-        recalled = self.chain.readout @ self.past
-        recalled = np.where(self.dynamics.signed[len(present) :, None], recalled, np.maximum(recalled, 0.0))
+        everyone = self.all_own and present.all()
+        recalled = self._recalled() if self.chain else None
 
         def growth(t: float, x: Array) -> Array:
             # A jump in time at either end belongs to the neighbouring stretch.
             t = min(max(t, time + _EDGE * h), time + (1 - _EDGE) * h)
-            return (
-                self.dynamics.growth(t, np.vstack([x, recalled]))[: len(x)]
-                if self.chain
-                else self.dynamics.growth(t, x)
-            )
+            if recalled is None:
+                return self.dynamics.growth(t, x)
+            return self.dynamics.growth(t, np.vstack([x, recalled]))[: len(x)]
 
         def slope(t: float, z: Array) -> Array:
             x = np.exp(np.maximum(z, LOWEST_LOG))
             if everyone:
                 return growth(t, x)
-            return np.where(moving, growth(t, np.where(self.own, x * present, np.maximum(z, 0.0))), 0.0)
+            if self.all_own:
+                return np.where(present, growth(t, x * present), 0.0)
+            x = np.where(self.own, x * present, np.maximum(z, 0.0))
+            return np.where(present | ~self.own, growth(t, x), 0.0)
 
         z = self.logs if self.all_own else np.where(self.own, self.logs, np.exp(self.logs))
-        scale = (
+        scale = self.leniency * (
             1.0 if self.all_own else np.where(self.own, 1.0, z.max(1, keepdims=True) + 1e-3 * z.max() + 1e-300)
         )
         left = h
@@ -126,7 +142,7 @@ class _Runs:
             k1 = slope(t, z)
             k2 = slope(t + dt / 2, z + dt / 2 * k1)
             bend = (k1 - 2 * k2 + slope(t + dt, z + dt * (2 * k2 - k1))) / 6
-            error = dt * float(np.abs(bend / np.abs(scale)).max()) / _DRIFT_ERROR
+            error = dt * float(np.abs(bend / scale).max()) / _DRIFT_ERROR
             if error <= 1:
                 z, left = z + dt * (k2 + bend), left - dt
             elif dt < 1e-10 * h:
@@ -161,39 +177,56 @@ def _step_length(scenario: Scenario, start: Array) -> float:
     return scenario.t_end / (_FEWEST_STEPS * max(1, multiple))
 
 
-def solve_noise(scenario: Scenario, noise: Noise, start: Array, times: Array, budget: Budget) -> Run:
-    runs, h, end = _Runs(scenario, noise, start, budget), _step_length(scenario, start), scenario.t_end
+def _grid(time: float, edge: float, end: float, h: float, most: int) -> Array:
+    """From `time`, up to `most` steps to multiples of `h`. They stop at a dose's `edge` or at the `end`."""
+    times, last, before_edge = [time], just_before(end), just_before(edge)
+    for _ in range(most):
+        time = min(edge, (math.floor(time / h + 1e-6) + 1) * h)
+        time = end if time >= last else time
+        times.append(time)
+        if time >= end or time >= before_edge:
+            break
+    return np.array(times)
+
+
+def solve_noise(
+    scenario: Scenario, noise: Noise, start: Array, times: Array, budget: Budget, rough: bool = False
+) -> Run:
+    shocks, h, end = Shocks(noise, rough), _step_length(scenario, start), scenario.t_end
+    runs = _Runs(scenario, start, shocks.runs, rough, budget)
+    batch = math.ceil(_BLOCK / (2 * len(start) * noise.runs))
     nodes, block, parts = [0.0], [runs.logs], []
     time, outcome, edge = 0.0, Outcome.COMPLETE, 0.0
     with np.errstate(all="ignore"):
         try:
-            landmarks = landmarks_in_time(runs.dynamics, end, _MOST_LANDMARKS, budget)
+            landmarks = landmarks_in_time(runs.dynamics, end, _MOST_LANDMARKS, budget).tolist()
             while True:
                 if time >= just_before(edge):
                     runs.strike(time)
                     nodes.append(time)
                     block.append(runs.logs)
-                    edge, removal = runs.schedule.next_edge(time), runs.schedule.removal(time)
+                    edge = runs.schedule.next_edge(time)
                 if time >= end:
                     break
                 if len(block) * runs.logs.size > _BLOCK:
                     parts.append(_statistics(block))
                     block = []
-                following = min(edge, (math.floor(time / h + 1e-6) + 1) * h)
-                following = end if following >= just_before(end) else following
-                runs.step(time, following - time, removal, landmarks)
-                time = following
-                nodes.append(time)
-                block.append(runs.logs)
+                ends, drawn = shocks.steps(_grid(time, edge, end, h, batch))
+                for following, shock in zip(ends.tolist(), drawn, strict=True):
+                    runs.step(time, following - time, shock, landmarks)
+                    time = following
+                    nodes.append(time)
+                    block.append(runs.logs)
         except BudgetSpent:
             outcome = Outcome.BUDGET_SPENT
         except _StuckError:
             outcome = Outcome.BLOW_UP if runs.logs.max() > np.log(1e4 * start.max()) else Outcome.UNDEFINED
         statistics = np.concatenate([*parts, _statistics(block)] if block else parts, axis=1)
     statistics[[0, 1, 2, 3, 6], 0] = start
-    ensemble = Ensemble(np.array(nodes), statistics, noise.runs)
+    ensemble = Ensemble(np.array(nodes), statistics, shocks.runs)
     caveats = tuple(
         held_at_zero(scenario, i, "reached zero in some runs") for i in np.flatnonzero(runs.held).tolist()
     )
     rows = ensemble.at(times[times <= time])[0]
-    return Run(rows, time, ensemble.times, log(statistics[6]), outcome, caveats, ensemble=ensemble)
+    path = shocks.in_detail(ensemble.times, log(statistics[6]))
+    return Run(rows, time, *path, outcome, caveats, ensemble=ensemble)

@@ -17,7 +17,8 @@ def simulate(
 ) -> Trajectory:
     """Run every start, with `points` evenly spaced rows. A run that stops early keeps its part.
 
-    A `rough` run is good to the pixel, not to eight digits: it is for a slider that is still moving.
+    A `rough` run is good to the pixel, not to eight digits: it is for a slider that is still moving. Under
+    noise it has fewer runs and longer steps.
     """
     columns = len(scenario.starts) * len(scenario.species) * (len(STATISTICS) if scenario.is_noisy else 1)
     most = min(limits.MAX_POINTS, limits.MAX_CELLS // columns)
@@ -34,7 +35,7 @@ def simulate(
         if dynamics.discrete:
             runs.append(solve_generations(scenario, start, share))
         elif scenario.noise and scenario.is_noisy:
-            runs.append(solve_noise(scenario, scenario.noise, start, times, share))
+            runs.append(solve_noise(scenario, scenario.noise, start, times, share, rough))
         else:
             runs.append(solve_flow(scenario, dynamics, start, times, share, rough))
     return Trajectory(scenario, times, tuple(runs))

@@ -53,11 +53,13 @@ def march_around(system: System, start: Array, times: Array, budget: Budget) -> 
     if turn.outcome is not Outcome.INTERRUPTED:
         return turn, None
     period = turn.time - float(direction @ (turn.state - start) / (direction @ turn.steps.slope[-1]))
-    phases, order = np.unique(times[len(turn.rows) :] % period, return_inverse=True)
+    phases = times[len(turn.rows) :] % period
     if not phases.size:
         return Leg(turn.rows, turn.steps, Outcome.COMPLETE), period
+    order = phases.argsort()
+    phases = phases[order]
     known = turn.steps.until(phases[0])
     again = march(system, float(known.t[-1]), known.z[-1], float(phases[-1]), budget, phases)
     if again.outcome is not Outcome.COMPLETE:
         return Leg(turn.rows, turn.steps, again.outcome), None
-    return Leg(np.concatenate([turn.rows, again.rows[order]]), turn.steps, Outcome.COMPLETE), period
+    return Leg(np.concatenate([turn.rows, again.rows[order.argsort()]]), turn.steps, Outcome.COMPLETE), period

@@ -52,6 +52,10 @@ class Coordinates:
         return self._where(Coordinate.LOG, Coordinate.NEGATIVE)
 
     @cached_property
+    def _all_logged(self) -> bool:
+        return all(kind.is_log for kind in self.kinds)
+
+    @cached_property
     def plain(self) -> Mask:
         """The populations that are followed as they are, and so can reach zero."""
         return self._where(Coordinate.PLAIN)
@@ -86,7 +90,7 @@ class Coordinates:
     def logs(self, z: Array) -> Array:
         """ln |x|, from states of shape (..., n). Further coordinates, a delay's, are dropped."""
         z = z[..., : len(self.kinds)]
-        return z if self.logged.all() else np.where(self.logged, z, log(np.abs(self._unlogged(z))))
+        return z if self._all_logged else np.where(self.logged, z, log(np.abs(self._unlogged(z))))
 
     def signs(self, z: Array) -> Array:
         """1 or -1, shaped like the `logs`."""
@@ -95,7 +99,8 @@ class Coordinates:
     def populations(self, z: Array) -> Array:
         z = z[..., : len(self.kinds)]
         with np.errstate(over="ignore"):
-            return np.where(self.logged, self._fixed_signs * np.exp(z), self._unlogged(z))
+            sizes = self._fixed_signs * np.exp(z)
+        return sizes if self._all_logged else np.where(self.logged, sizes, self._unlogged(z))
 
     def system(self, typical: Array, tolerance: float = TOLERANCE, kernel: Kernel | None = None) -> System:
         """`typical` values set the absolute tolerance of linear coordinates."""

@@ -34,12 +34,12 @@ def recorded(rates, end, tolerance):
     def noting(t, z):
         slope = rates(t, z)
         if t != times[-1]:
-            record.calls.append(record.pack(t, *z, *slope))
+            record.calls.extend([t, *z, *slope])
         times.append(t)
         return slope
 
     _, report = solve(noting, [2, 0], [0, end], rtol=tolerance, atol=tolerance, tcrit=[end])
-    record.calls.append(record.pack(math.inf, 0, 0, 0, 0))
+    record.calls.extend([math.inf, 0, 0, 0, 0])
     return record.take_accepted(0.0), np.array(times), report
 
 

@@ -55,7 +55,9 @@ class Window:
                 rising = slope[:-1][(slope[:-1] > 0) != (slope[1:] > 0)] > 0
                 found.append(
                     coordinates.populations(
-                        leg.steps.at(leg.steps.turning_points(species)[rising == (sign > 0)])
+                        leg.steps.at(
+                            leg.steps.turning_points(slice(species, species + 1))[rising == (sign > 0)]
+                        )
                     )
                 )
         return np.concatenate(found)
@@ -68,11 +70,11 @@ class Window:
             steps = leg.steps
             if len(steps) < 2:
                 continue
-            x, h = coordinates.populations(steps.z), np.diff(steps.t)[:, None]
+            x, h = coordinates.populations(steps.z), (steps.t[1:] - steps.t[:-1])[:, None]
             rates = np.where(coordinates.logged, x, 1.0) * steps.slope[:, :n]
             # The trapezoid rule with its end correction: fourth order, like the interpolation.
             area += (h / 2 * (x[1:] + x[:-1]) + h**2 / 12 * (rates[:-1] - rates[1:])).sum(0)
-            times.append(np.concatenate([steps.t[[0, -1]], *(steps.turning_points(i)[:40] for i in range(n))]))
+            times.append(np.concatenate([steps.t[[0, -1]], steps.turning_points(slice(n), 40)]))
             values.append(coordinates.populations(steps.at(times[-1])))
         moments, x = np.concatenate(times), np.concatenate(values)
         return area / (self.times[-1] - self.times[0]), x.min(0), x.max(0), moments[x.argmax(0)]

@@ -1,9 +1,9 @@
 """One call of `odeint`. Every few hundred evaluations its steps are examined, and its work is charged."""
 
 import math
-import struct
 import warnings
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
@@ -68,7 +68,7 @@ class Attempt:
         braked, last_time, calls = progress()
         if not braked:
             self._conclude(rows[-1] if report["message"] == SUCCESS else None, last_time, calls)
-        rows = rows[1 : 1 + np.searchsorted(times, self.parts[-1].t[-1], "right")]
+        rows = rows[1 : 1 + times.searchsorted(self.parts[-1].t[-1], "right")]
         if self._coast:
             self.parts.append(self._coast[1:])
             return np.concatenate([rows, self._coast.at(times[len(rows) :])])
@@ -80,8 +80,8 @@ class Attempt:
         Most of a run's time is spent here, which is why its state is in local names and not in attributes.
         """
         kernel, answer, width = self._system.kernel, self._answer, len(self._answer)
-        note, pack = self._record.calls.append, self._record.pack
-        fill, buffer = struct.Struct(f"{width}d").pack_into, answer.data
+        calls, indices = self._record.calls, tuple(range(width))
+        entries = cast("memoryview[float]", answer.data)  # quicker to write to than the array itself
         batch = max(_CALLS_PER_WATCHED_BATCH if self._watch else _CALLS_PER_BATCH, _JACOBIANS_PER_STEP * width)
         last_time, calls_left = float(self.parts[0].t[0]), batch
         brake: Brake | None = None
@@ -97,9 +97,14 @@ class Attempt:
                 slope = [math.nan] * width
             if t != last_time:
                 last_time = t
-                note(pack(t, *z, *slope))
-            fill(buffer, 0, *slope)
-            if sum(slope) * 0 == 0:  # the quickest test that all are finite
+                calls.append(t)
+                calls.extend(z)
+                calls.extend(slope)
+            total = 0.0
+            for i in indices:
+                entries[i] = rate = slope[i]
+                total += rate
+            if total * 0.0 == 0.0:  # the quickest test that all are finite
                 calls_left -= 1
                 if calls_left:
                     return answer
@@ -117,7 +122,8 @@ class Attempt:
         """`odeint` has returned by itself, with the `final` state if it succeeded."""
         if final is not None:
             # The call at infinity only shows that the one before it was accepted.
-            self._record.calls += [self._record.pack(t, *final, *self._answer) for t in (self._end, math.inf)]
+            for t in (self._end, math.inf):
+                self._record.calls.extend([t, *final.tolist(), *self._answer.tolist()])
         if self._examine(calls):
             self.outcome, self.trouble = (None, last_time) if final is None else (Outcome.COMPLETE, None)
 

@@ -39,7 +39,7 @@ def first_untrusted(system: System, steps: Steps) -> int | None:
     """
     if len(steps) < 2:
         return None
-    if steps.z.max() < _NEAR_CEILING_LOG and np.diff(steps.z, axis=0).max() < _LEAP:
+    if steps.z.max() < _NEAR_CEILING_LOG and (steps.z[1:] - steps.z[:-1]).max() < _LEAP:
         return None
     logged = system.logged
     with np.errstate(all="ignore"):
@@ -76,7 +76,7 @@ def coasting(system: System, steps: Steps, end: float) -> Steps | None:
     change, slope = steps.z[-1] - steps.z[0], np.zeros(steps.z.shape[1])
     fading = system.logged & (steps.z[0] < _NEGLIGIBLE_LOG) & (change < 0)
     tolerance = system.atol + system.rtol * np.abs(steps.z[-1])
-    if (np.ptp(steps.z, axis=0) > _JITTER * tolerance)[~fading].any():
+    if ((steps.z.max(0) - steps.z.min(0) > _JITTER * tolerance) & ~fading).any():
         return None
     slope[fading] = change[fading] / (steps.t[-1] - steps.t[0])
     times = np.array([steps.t[-1], end])

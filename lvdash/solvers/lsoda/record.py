@@ -14,22 +14,21 @@ from lvdash.solvers.lsoda.steps import Steps
 
 
 class Record:
-    """The rate function appends `pack(t, *z, *slope)` to `calls` for each call at a new time.
-
-    Packed bytes are quicker to keep and to read back than lists of floats.
-    """
+    """The rate function extends `calls` by t, z and the slope for each call at a new time."""
 
     def __init__(self, width: int) -> None:
         self._width = width
-        self.calls: list[bytes] = []
-        self.pack = struct.Struct(f"{2 * width + 1}d").pack
+        self.calls: list[float] = []
 
     def take_accepted(self, after: float) -> Steps:
         """The steps later than `after` that are known to be accepted. The last call stays, as it is undecided."""
-        width = self._width
-        table = np.frombuffer(b"".join(self.calls)).reshape(-1, 2 * width + 1)
-        del self.calls[:-1]
-        table = table[:-1][table[1:, 0] > table[:-1, 0]]
-        latest_before = np.maximum.accumulate(np.append(after, table[:-1, 0]))[: len(table)]
-        table = table[table[:, 0] > latest_before]
-        return Steps(table[:, 0], table[:, 1 : width + 1], table[:, width + 1 :])
+        width, numbers = self._width, 2 * self._width + 1
+        # Packing reads a list of floats several times as fast as `np.array` does.
+        table = np.frombuffer(struct.Struct(f"{len(self.calls)}d").pack(*self.calls)).reshape(-1, numbers)
+        del self.calls[:-numbers]
+        times = table[:, 0]
+        accepted = (times[1:] > times[:-1]).nonzero()[0]
+        latest = np.maximum.accumulate(np.concatenate([[after], times[accepted]]))
+        # Each coordinate's values lie together in memory, where NumPy is far quicker on long, narrow tables.
+        columns = table.T.take(accepted[latest[1:] > latest[:-1]], axis=1)
+        return Steps(columns[0], columns[1 : width + 1].T, columns[width + 1 :].T)

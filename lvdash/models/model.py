@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from lvdash.equations.parser import Equations, parse
@@ -54,7 +55,7 @@ class Model:
     telling: tuple[str, ...] = ()
     """The parameters that an analysis varies unless told otherwise."""
 
-    @property
+    @cached_property
     def equations(self) -> Equations:
         return parse(self.text, frozenset(parameter.name for parameter in self.parameters))
 

@@ -93,6 +93,8 @@ class Community(Part):
 class Scenario(Part):
     """A run with every value spelt out."""
 
+    __slots__ = ("_own_rates",)  # unlike a private attribute, a slot is neither copied nor compared
+
     version: Whole = FORMAT_VERSION
     model: str
     equations: Many[str] = ()
@@ -177,7 +179,16 @@ class Scenario(Part):
 
     def dynamics(self, seasons: bool = True, parameters: Mapping[str, Any] | None = None) -> Dynamics:
         """The rates with harvest and seasons. Pulses, noise, delays and the threshold are the solvers'."""
-        return self._modified(self.declaration.dynamics(parameters or self.parameters, self.signed), seasons)
+        base = self.declaration.dynamics(parameters, self.signed) if parameters else self._unmodified()
+        return self._modified(base, seasons)
+
+    def _unmodified(self) -> Dynamics:
+        """Built once, since the solver, the analyses and the figures all ask for them."""
+        built: tuple[dict[str, Any], Dynamics] | None = getattr(self, "_own_rates", None)
+        if not built or built[0] != self.parameters:  # a frozen model's dict can still be edited
+            built = dict(self.parameters), self.declaration.dynamics(self.parameters, self.signed)
+            object.__setattr__(self, "_own_rates", built)
+        return built[1]
 
     def late_dynamics(self) -> Dynamics:
         """The rates whose equilibria count: without seasons, and after any typed change in time has ended."""
@@ -188,9 +199,9 @@ class Scenario(Part):
 
     def open_loop(self, late: bool = False) -> Dynamics:
         """The rates with each of the `pasts` as a further variable, whose value the caller supplies."""
-        return self._modified(
-            self.declaration.dynamics(self.parameters, self.signed, self.pasts, late), not late
-        )
+        if not (pasts := self.pasts) and not late:
+            return self.dynamics()
+        return self._modified(self.declaration.dynamics(self.parameters, self.signed, pasts, late), not late)
 
     def _modified(self, base: Dynamics, seasons: bool) -> Dynamics:
         forcing = self.seasons if seasons and self.is_seasonal else None

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from contourpy import LineType, contour_generator
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from lvdash.analysis.thin_pairs import thin_pairs
 from lvdash.models.dynamics import Dynamics
-from lvdash.models.types import Array
+from lvdash.models.types import Array, Mask
 
 Range = tuple[float, float]
 
@@ -19,7 +21,11 @@ _POLE = 3
 """A growth that is this many times larger at its change of sign than on both sides of it has a pole there."""
 _HUGGING = 4
 """Extra grid lines close to the axes, which catch branches that hug them."""
+_FRACTIONS = np.concatenate([[1e-9, 1e-5, 1e-3, 5e-3], np.arange(1, _GRID + 1) / _GRID])
 _GAP = np.full((1, 2), np.nan)
+_AROUND = np.array([[0.0, 1.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 1.0, 0.0]])
+"""Once round the window's corners, as fractions of it."""
+_SIDE_BY_SIDE, _TOUCHING = (ndimage.generate_binary_structure(2, reach) for reach in (1, 2))
 
 
 @dataclass(frozen=True)
@@ -52,13 +58,24 @@ class Plane:
     def is_empty(self) -> bool:
         return not (self._corners[1] > 0).all()
 
+    @cached_property
+    def _affine(self) -> tuple[Array, Array] | None:
+        """(r, A) of the pair alone, with the other species' effects in r."""
+        if not self.dynamics.affine:
+            return None
+        r, matrix = self.dynamics.affine
+        pair, others = np.array(self.pair), self.anchor.copy()
+        others[pair] = 0.0
+        return (r + matrix @ others)[pair, None], matrix[pair[:, None], pair]
+
+    @cached_property
+    def _multiplicative(self) -> Mask:
+        return self.dynamics.multiplicative[list(self.pair)]
+
     def _growth(self, points: Array) -> Array:
-        if self.dynamics.affine:
-            r, matrix = self.dynamics.affine
-            pair, others = list(self.pair), self.anchor.copy()
-            others[pair] = 0.0
-            flat = matrix[np.ix_(pair, pair)] @ points.reshape(2, -1) + (r + matrix @ others)[pair, None]
-            return np.asarray(flat.reshape(points.shape))
+        if self._affine:
+            r, matrix = self._affine
+            return (matrix @ points.reshape(2, -1) + r).reshape(points.shape)
         states = np.empty((len(self.anchor), *points.shape[1:]))
         states.T[...] = self.anchor
         states[list(self.pair)] = points
@@ -66,7 +83,7 @@ class Plane:
 
     def rates(self, points: Array) -> Array:
         """Shape (2, ...), like `points`."""
-        factor = self.dynamics.multiplicative[list(self.pair)].reshape(2, *[1] * (points.ndim - 1))
+        factor = self._multiplicative.reshape(2, *[1] * (points.ndim - 1))
         with np.errstate(all="ignore"):
             growth = self._growth(points)
             return np.where(factor, np.where(points == 0, 0.0, points * growth), growth)
@@ -84,40 +101,48 @@ class Plane:
         points = points.reshape(2, -1)
         rates = self.rates(points)
         moving = np.isfinite(rates).all(0) & rates.any(0)
-        return points[:, moving], rates[:, moving]
+        return points.compress(moving, axis=1), rates.compress(moving, axis=1)
 
     @cached_property
     def _samples(self) -> tuple[Array, Array]:
-
-        fractions = np.concatenate([[1e-9, 1e-5, 1e-3, 5e-3], np.arange(1, _GRID + 1) / _GRID])
-        mesh = self.mesh(fractions, fractions)
+        mesh = self.mesh(_FRACTIONS, _FRACTIONS)
         return mesh, self._growth(mesh)
+
+    @cached_property
+    def _resting_axes(self) -> list[list[Array]]:
+        """For each species, the two ends of each axis in the window along which it rests."""
+        (mesh, _), (low, size) = self._samples, self._corners
+        edges = np.zeros((2, 2, len(_FRACTIONS)))
+        edges[1, 0], edges[0, 1] = mesh[1, :, 0], mesh[0, 0]
+        resting = ~self.rates(edges).any(2) & (low <= 0) & (low + size >= 0)
+        ends = edges[..., [0, -1]].transpose(1, 2, 0)
+        return [list(ends[axes]) for axes in resting]
 
     def nullcline(self, which: int) -> Array:
         """Shape (k, 2): where the first (0) or second (1) species rests. NaN separates the branches."""
         mesh, growth = self._samples
-        if not np.nan_to_num(growth[which]).any():
+        if not (np.abs(growth[which]) > 0).any():
             return np.empty((0, 2))
         branches = [self._line(which) if self.dynamics.affine else self._contour(which), _GAP]
         if not self.dynamics.affine:
             even = (slice(None), slice(_HUGGING - 1, None), slice(_HUGGING - 1, None))
             branches += thin_pairs(lambda points: self._growth(points)[which], mesh[even], growth[even][which])
-        low, size = self._corners
-        for axis in (0, 1):
-            edge = mesh[:, :, 0].copy() if axis == 0 else mesh[:, 0, :].copy()
-            edge[axis] = 0.0
-            if low[axis] <= 0 <= low[axis] + size[axis] and not self.rates(edge)[which].any():
-                branches += [edge.T[[0, -1]], _GAP]
+        for ends in self._resting_axes[which]:
+            branches += [ends, _GAP]
         return np.concatenate(branches)
 
     def _line(self, which: int) -> Array:
         """Where an affine growth crosses the edges of the window."""
-        corners = self.mesh(np.array([0.0, 1.0]), np.array([0.0, 1.0])).reshape(2, 4)[:, [0, 1, 3, 2, 0]]
-        values = self._growth(corners)[which]
-        signs = np.sign(values)
-        edges = np.flatnonzero(signs[:-1] != signs[1:])
-        share = values[edges] / (values[edges] - values[edges + 1])
-        return np.asarray((corners[:, edges] + share * (corners[:, edges + 1] - corners[:, edges])).T)
+        low, size = self._corners
+        corners = low[:, None] + size[:, None] * _AROUND
+        crossings = [
+            start + before / (before - after) * (end - start)
+            for (start, before), (end, after) in pairwise(
+                zip(corners.T, self._growth(corners)[which], strict=True)
+            )
+            if np.sign(before) != np.sign(after)
+        ]
+        return np.array(crossings).reshape(-1, 2)
 
     def _contour(self, which: int) -> Array:
         """The zero contour, moved onto the true curve. A change of sign across a pole is no nullcline."""
@@ -177,20 +202,29 @@ class Plane:
     def regions(self) -> list[Region]:
         """The regions with room for a label."""
         mesh, growth = (values[:, _HUGGING:, _HUGGING:] for values in self._samples)
-        factors = np.where(self.dynamics.multiplicative[list(self.pair), None, None], np.sign(mesh), 1.0)
-        signs = np.sign(np.nan_to_num(growth * factors, nan=0.0)).astype(int)
-        codes = np.where(np.isnan(growth).any(0), 0, 3 * signs[0] + signs[1] + 5)
+        signs = _signs(growth)
+        for which, along in enumerate((mesh[0, :1], mesh[1, :, :1])):
+            if self._multiplicative[which]:
+                signs[which] *= _signs(along)
+        codes = (3 * signs[0] + signs[1] + 5) * ~np.isnan(growth).any(0)
         inside = np.zeros((_GRID + 1, _GRID + 1), bool)
         inside[1:-1, 1:-1] = (codes[:-1, :-1] == codes[1:, :-1]) & (codes[:-1, :-1] == codes[:-1, 1:])
         inside[1:, 1:] &= codes > 0
-        labels, count = ndimage.label(inside)
-        room = np.asarray(ndimage.distance_transform_cdt(inside))
+        labels, count = ndimage.label(inside, _SIDE_BY_SIDE)
+        rooms = np.ravel(ndimage.distance_transform_cdt(inside, _TOUCHING))
         found = []
         for label in range(1, min(count, 12) + 1):
-            own = labels == label
-            if (most := room[own].max()) >= 2:
-                cells = np.argwhere(own & (room >= 0.7 * most)) - 1
-                row, column = cells[np.abs(cells - cells.mean(0)).sum(1).argmin()]
+            own = (labels.ravel() == label).nonzero()[0]
+            room = rooms[own]
+            if (most := int(room.max())) >= 2:
+                cells = np.array(np.divmod(own[room >= 0.7 * most], _GRID + 1)) - 1
+                middle = cells.sum(1, keepdims=True) / cells.shape[1]
+                row, column = cells[:, np.abs(cells - middle).sum(0).argmin()].tolist()
                 x, y = mesh[:, row, column].tolist()
                 found.append(Region(x, y, (int(signs[0, row, column]), int(signs[1, row, column]))))
         return found
+
+
+def _signs(values: Array) -> NDArray[np.int8]:
+    """NaN counts as zero."""
+    return np.subtract(values > 0, values < 0, dtype=np.int8)

@@ -46,18 +46,17 @@ class Axis:
         """Pixels from the low end."""
         with np.errstate(over="ignore"):
             along = np.log10(np.maximum(values, SMALLEST)) if self.log else values
-            return np.clip((along - self.range[0]) / self.span, -1e4, 1e4) * self.pixels
+            return np.asarray(((along - self.range[0]) / self.span).clip(-1e4, 1e4) * self.pixels)
 
     def pack(self, values: Array) -> dict[str, str]:
         """Four bytes a value where that is exact to the pixel, else eight."""
         if self.log:
             return binary(np.where(values >= SMALLEST, values, np.nan))
-        coarse = 1e-25 < self.span < 1e25 and self.span > 1e-2 * abs(self.range[0] + self.shift)
+        (low, high), span = self.range, self.span
+        coarse = 1e-25 < span < 1e25 and span > 1e-2 * abs(low + self.shift)
         # Far outside the frame only the direction matters, and browsers misdraw huge coordinates.
-        reach = min(1e4 * self.span, 1e306)
-        return binary(
-            np.clip(values, self.range[0] - reach, self.range[1] + reach) + self.shift, "f4" if coarse else "f8"
-        )
+        reach = min(1e4 * span, 1e306)
+        return binary(values.clip(low - reach, high + reach) + self.shift, "f4" if coarse else "f8")
 
 
 def from_zero(top: float) -> tuple[float, float]:

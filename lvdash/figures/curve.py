@@ -1,6 +1,6 @@
 """A run as something to draw."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,17 +24,17 @@ class Curve:
         return Curve(run.path_times, run.path, run.end, run.period, run.outcome)
 
     def with_points(self, times: Array, values: Array) -> "Curve":
-        return replace(self, times=times, values=values)
+        return Curve(times, values, self.end, self.period, self.outcome)
 
     def between(self, start: float, end: float) -> "Curve":
         """The stretch that covers these times, with every turn in it written out."""
         times, values = self.times, self.values
-        start, end = np.clip(sorted([start, end]), 0, self.end)
+        start, end = sorted(min(max(time, 0.0), self.end) for time in (start, end))
         if self.period:
             turns = np.arange(start // self.period, end // self.period + 1)
             times = (times[:-1] + self.period * turns[:, None]).ravel()
-            times = np.append(times, self.period * (turns[-1] + 1))
-            values = np.concatenate([np.tile(values[:-1], (len(turns), 1)), values[-1:]])
-        first, last = np.searchsorted(times, [start, end])
+            times = np.concatenate([times, self.period * (turns[-1:] + 1)])
+            values = np.concatenate([values[:-1]] * len(turns) + [values[-1:]])
+        first, last = times.searchsorted([start, end]).tolist()
         part = slice(max(first - 1, 0), last + 1)
-        return replace(self, times=times[part], values=values[part], period=None)
+        return Curve(times[part], values[part], self.end, None, self.outcome)

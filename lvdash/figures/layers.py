@@ -38,7 +38,7 @@ class Canvas:
 
     def pixels(self, points: Array) -> Array:
         """Shape (m, 2), like `points`."""
-        return np.column_stack([self.x.place(points[:, 0]), self.y.place(points[:, 1])])
+        return np.array([self.x.place(points[:, 0]), self.y.place(points[:, 1])]).T
 
     def scatter(self, points: Array, mode: str, **style: Any) -> Trace:
         quiet = {} if "hovertemplate" in style else {"hoverinfo": "skip"}
@@ -47,12 +47,13 @@ class Canvas:
 
     def arrows(self, points: Array, directions: Array, length: float, colour: str, width: float) -> Trace:
         """Arrows of one length on screen that point truly along `directions`, whatever the axes' scales."""
-        units = np.array([self.x.span / self.x.pixels, self.y.span / self.y.pixels])
+        units = np.array([[self.x.span / self.x.pixels], [self.y.span / self.y.pixels]])
         with np.errstate(all="ignore"):
-            on_screen = directions / np.abs(directions).max(1, keepdims=True) * (units.min() / units)
-            on_screen = np.nan_to_num(on_screen / np.hypot(*on_screen.T)[:, None])
+            on_screen = directions.T / np.abs(directions.T).max(0) * (units.min() / units)
+            on_screen /= np.hypot(*on_screen)
+        on_screen[np.isnan(on_screen)] = 0.0
         # Plotly rounds u and v to whole pixels before it scales them, so they are sent a hundredfold.
-        u, v = (on_screen * units * length * self.scene.theme.scale * 100).T
+        u, v = on_screen * units * length * self.scene.theme.scale * 100
         return {
             "type": "quiver", "x": self.x.pack(points[:, 0]), "y": self.y.pack(points[:, 1]),
             "u": binary(u), "v": binary(v), "arrowref": "data", "lengthmode": "raw", "lengthfactor": 0.01,
@@ -65,7 +66,7 @@ class Canvas:
     def grid(self) -> tuple[int, int]:
         """How many columns and rows of arrows fit."""
         spacing = _ARROW_SPACING * self.scene.theme.scale
-        return int(np.clip(self.x.pixels / spacing, 6, 24)), int(np.clip(self.y.pixels / spacing, 6, 24))
+        return int(min(max(self.x.pixels / spacing, 6), 24)), int(min(max(self.y.pixels / spacing, 6), 24))
 
     @property
     def hover(self) -> str:
@@ -94,12 +95,12 @@ def sample_orbit(canvas: Canvas, curve: Curve, most: int) -> Curve:
         )
     pixels = canvas.pixels(points)
     # Time counts as a third direction, so that a dot moved evenly between the points keeps true time.
-    clock = curve.times * (2000 / (np.ptp(curve.times) or 1.0))
-    keep = by_shape(np.vstack([pixels.T, clock])[:, None])
-    if len(keep) > most:
-        chosen = without_retracing(pixels[keep], most)
-        keep = np.where(chosen < 0, -1, keep[chosen])
-    gap = np.where(keep < 0, np.nan, 0.0)
+    clock = curve.times * (2000 / (curve.times.max() - curve.times.min() or 1.0))
+    keep = by_shape(np.array([*pixels.T, clock])[:, None])
+    if len(keep) <= most:
+        return curve.with_points(curve.times[keep], points[keep])
+    chosen = without_retracing(pixels[keep], most)
+    keep, gap = keep[chosen], np.where(chosen < 0, np.nan, 0.0)
     return curve.with_points(curve.times[keep] + gap, points[keep] + gap[:, None])
 
 
@@ -134,24 +135,27 @@ def orbit_arrows(canvas: Canvas, orbits: Sequence[Curve], colour: str) -> list[T
     for sampled in orbits:
         pixels = canvas.pixels(sampled.values[:400])
         inside = np.asarray(((pixels >= 0) & (pixels <= [canvas.x.pixels, canvas.y.pixels])).all(1))
-        lengths = np.where(inside[1:] & inside[:-1], np.hypot(*np.diff(pixels, axis=0).T), 0.0)
-        travelled = np.cumsum(lengths)
+        lengths = np.where(inside[1:] & inside[:-1], np.hypot(*(pixels[1:] - pixels[:-1]).T), 0.0)
+        travelled = lengths.cumsum()
         if not len(travelled) or travelled[-1] < 24:
             continue
         spacing = min(travelled[-1] / 1.5, 170 if len(orbits) < 4 else 320)
         taken: list[complex] = []
-        for i in np.searchsorted(travelled, np.arange(spacing / 2, travelled[-1], spacing)[:8]):
-            if all(abs(complex(*pixels[i]) - other) > min(0.6 * spacing, 90) for other in taken):
-                taken.append(complex(*pixels[i]))
+        for i in travelled.searchsorted(np.arange(spacing / 2, travelled[-1], spacing)[:8]).tolist():
+            spot = complex(*pixels[i].tolist())
+            if all(abs(spot - other) > min(0.6 * spacing, 90) for other in taken):
+                taken.append(spot)
                 points.append((sampled.values[i] + sampled.values[i + 1]) / 2)
                 directions.append(sampled.values[i + 1] - sampled.values[i])
-    heads = canvas.arrows(np.reshape(points, (-1, 2)), np.reshape(directions, (-1, 2)), 17, colour, 2.2)
+    heads = canvas.arrows(np.array(points).reshape(-1, 2), np.array(directions).reshape(-1, 2), 17, colour, 2.2)
     return [following(heads, "heads")]
 
 
 def doses(canvas: Canvas) -> list[Trace]:
     """Where each pulse leaves the first orbit."""
     scene, curve = canvas.scene, canvas.scene.curves[0]
+    if not scene.scenario.doses:
+        return []
     ends = scene.doses[scene.doses[:, 1] <= curve.end, 1][:60]
     points = curve.values[np.searchsorted(curve.times, just_after(1.0) * ends, "right") - 1][:, canvas.pair]
     marker = {"color": scene.theme.dose, "size": 8 * scene.theme.scale, "symbol": "square"}
@@ -212,21 +216,27 @@ def nullclines(canvas: Canvas, plane: Plane) -> list[Trace]:
     ]
 
 
+def _places(regions: Sequence[Region]) -> Array:
+    return np.array([(region.x, region.y) for region in regions]).reshape(-1, 2)
+
+
 def field(canvas: Canvas, plane: Plane, regions: Sequence[Region]) -> Trace:
     """Arrows on a grid, with room left for the regions' labels."""
     theme = canvas.scene.theme
     points, rates = plane.directions(*canvas.grid)
-    labels = canvas.pixels(np.reshape([(region.x, region.y) for region in regions], (-1, 2)))
-    apart = np.abs(canvas.pixels(points.T)[:, None] - labels) > np.array([30, 14]) * theme.scale
-    clear = apart.any(2).all(1)
-    arrows = canvas.arrows(points.T[clear], rates.T[clear], 15, theme.faint, 1.1)
+    labels = canvas.pixels(_places(regions))
+    across, up = np.abs(canvas.pixels(points.T).T[:, None] - labels.T[..., None])
+    clear = ((across > 30 * theme.scale) | (up > 14 * theme.scale)).all(0)
+    arrows = canvas.arrows(
+        points.compress(clear, axis=1).T, rates.compress(clear, axis=1).T, 15, theme.faint, 1.1
+    )
     return following(arrows, "field", grid=canvas.grid)
 
 
 def signs(canvas: Canvas, regions: Sequence[Region]) -> list[Trace]:
     """In each region, whether each species rises or falls."""
     scene = canvas.scene
-    points = np.reshape([(region.x, region.y) for region in regions], (-1, 2))
+    points = _places(regions)
     return [
         canvas.scatter(
             points,

@@ -24,14 +24,17 @@ def by_shape(curves: Array) -> Indices:
         return np.arange(count)
     if count > _CHUNK:
         return np.concatenate([k + by_shape(curves[..., k : k + _CHUNK]) for k in range(0, count, _CHUNK)])
-    moves = np.diff(curves)
+    moves = curves[..., 1:] - curves[..., :-1]
     lengths = np.sqrt((moves * moves).sum(0)) + 1e-9
-    bends = np.diff(moves / lengths)
+    directions = moves / lengths
+    bends = directions[..., 1:] - directions[..., :-1]
     turns = np.sqrt((bends * bends).sum(0))
     near = (lengths[:, 1:] + lengths[:, :-1]) / 2
     need = (np.sqrt(turns * near / (8 * _ERROR)) + turns * (near > 1e-7) / _TURN + near / _REACH).max(0)
-    marks = np.floor(np.cumsum(np.minimum(need, 1.0)))
-    return np.concatenate([[0], 1 + np.flatnonzero(np.diff(marks, prepend=0)), [count - 1]])
+    marks = np.floor(np.minimum(need, 1.0).cumsum())
+    kept = np.ones(count, bool)
+    kept[1], kept[2:-1] = marks[0] != 0, marks[1:] != marks[:-1]
+    return kept.nonzero()[0]
 
 
 def envelope(times: Array, values: Array, buckets: int) -> tuple[Array, Array]:

@@ -97,7 +97,7 @@ class Scene:
     @cached_property
     def extents(self) -> tuple[Array, Array]:
         """How low and how high each linear axis must reach: to zero at least. A blow-up is left to run out of the frame."""
-        shown = [np.nan_to_num(self.observed), np.zeros((1, len(self.names)))]
+        shown = [self.observed, np.zeros((1, len(self.names)))]
         for curve in (*self.curves, *self.pinned):
             ends = np.array([curve.values.min(0), curve.values.max(0)])
             if curve.outcome is Outcome.BLOW_UP:
@@ -106,7 +106,7 @@ class Scene:
                 ends = np.clip(ends, -most, most)
             shown.append(ends)
         values = np.concatenate(shown)
-        return values.min(0), values.max(0)
+        return np.fmin.reduce(values), np.fmax.reduce(values)
 
     @property
     def tops(self) -> Array:
@@ -117,10 +117,10 @@ class Scene:
     ) -> Axis:
         """Shows the equilibria up to `reach` times the orbits' height; farther ones would squeeze the orbits."""
         bottom, top = (float(ends[species]) for ends in self.extents)
-        rests, size = self.rests[:, species], max(top, -bottom)
+        rests, size = self.rests[:, species].tolist(), max(top, -bottom)
         reach = min(reach, _REACH_OF_REPEATS) if self.dynamics.repeating else reach
-        near = rests[np.abs(rests) <= reach * size] if size > 0 else rests
-        bottom, top = min(bottom, 1.2 * float(near.min(initial=0))), max(top, 1.2 * float(near.max(initial=0)))
+        near = [1.2 * rest for rest in rests if abs(rest) <= reach * size or size <= 0]
+        bottom, top = min([bottom, *near]), max([top, *near])
         name, symbol = self.names[species], self.symbols[species]
         title = name if name == symbol else f"{name} ({symbol})"
         return Axis.chosen(

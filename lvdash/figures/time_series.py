@@ -33,26 +33,27 @@ def time_axis(scene: Scene, wanted: tuple[float, float] | None, pixels: float) -
 def _axes(scene: Scene) -> tuple[Axis, Axis]:
     view, window = scene.view, scene.view.window(TIME_SERIES)
     width, height = view.size(TIME_SERIES)
-    shown = [curve.values for curve in (*scene.curves, *scene.pinned)] + [np.nan_to_num(scene.observed)]
-    shown += [scene.ensemble.statistics[:3]] if scene.ensemble else []
+    bands = [scene.ensemble.statistics[:3]] if scene.ensemble else []
     if view.log:
+        shown = [
+            *(curve.values for curve in (*scene.curves, *scene.pinned)),
+            np.nan_to_num(scene.observed),
+            *bands,
+        ]
         low = min(values.min(initial=np.inf, where=values >= SMALLEST) for values in shown)
         high = max(values.max(initial=0) for values in shown)
         fitted = decades(low, high) if low <= high else (-1.0, 1.0)
     else:
-        bottom, top = (
-            float(scene.extents[0].min()),
-            max(scene.tops.max(), shown[-1].max() if scene.ensemble else 0.0),
-        )
+        bottom, top = float(scene.extents[0].min()), max(float(values.max()) for values in (scene.tops, *bands))
         fitted = around_zero(bottom, top) if bottom < 0 else from_zero(top)
     title = "Value" if scene.scenario.signed else "Population"
     return time_axis(scene, window.x, width), Axis.chosen(title, window.y, fitted, height, view.log)
 
 
 def _thinned(curve: Curve, x: Axis, y: Axis) -> Curve:
-    heights = y.place(curve.values.T)
-    across = np.broadcast_to(curve.times * min(x.pixels / x.span, 1e30), heights.shape)
-    keep = by_shape(np.stack([across, heights]))
+    pixels = np.empty((2, *curve.values.T.shape))
+    pixels[0], pixels[1] = curve.times * min(x.pixels / x.span, 1e30), y.place(curve.values.T)
+    keep = by_shape(pixels)
     return curve.with_points(curve.times[keep], curve.values[keep])
 
 
@@ -124,6 +125,8 @@ def _bands(scene: Scene, ensemble: Ensemble, x: Axis, y: Axis) -> list[Trace]:
 
 
 def _doses(scene: Scene, x: Axis, y: Axis) -> list[Trace]:
+    if not scene.scenario.doses:
+        return []
     spans = scene.doses[(scene.doses[:, 1] >= x.range[0]) & (scene.doses[:, 0] <= x.range[1])]
     if not len(spans):
         return []

@@ -44,4 +44,5 @@ def rounded(value: float, digits: int = 3) -> str:
     """For reading: whole numbers stay whole up to a million."""
     whole = 10**digits - 0.5 <= abs(value) < 1e6
     text = f"{value:.0f}" if whole else f"{value + 0.0:.{digits}g}"
-    return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("-", "−")
+    mantissa, _, exponent = text.partition("e")
+    return (f"{mantissa}e{int(exponent)}" if exponent else text).replace("-", "−")

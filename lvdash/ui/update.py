@@ -90,14 +90,14 @@ def update(request: Request) -> dict[str, Any]:
     markup |= summary.verdicts(scene, fate, final=False)
     markup |= _united(panel.markup(page) for panel in PANELS) | page.markup
     rebuilt = reach in ("controls", "everything")
-    before, after = request.view.model_dump(), page.view.model_dump()
+    changed = {name for name, value in vars(page.view).items() if value != getattr(request.view, name)}
     return outdated(_regions(page, scene), page, rebuilt) | {
         "figures": figures,
         "preview": preview_of(scene),
         "signed": scene.dynamics.signed.tolist(),
         "markup": markup,
         "scenario": page.scenario.to_dict(),
-        "view": {name: value for name, value in after.items() if value != before[name]},
+        "view": page.view.model_dump(include=changed) if changed else {},
         "link": to_link(page.scenario, page.view.to_link() | _united(panel.link(page) for panel in PANELS)),
         "errors": {} if rebuilt else errors,
         "refusal": refusal,

@@ -25,6 +25,8 @@ _FRACTIONS = np.concatenate([[1e-9, 1e-5, 1e-3, 5e-3], np.arange(1, _GRID + 1) /
 _GAP = np.full((1, 2), np.nan)
 _AROUND = np.array([[0.0, 1.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 1.0, 0.0]])
 """Once round the window's corners, as fractions of it."""
+_CELLS = np.indices((_GRID + 1, _GRID + 1), float).reshape(2, -1) - 1
+"""Row and column of each cell of the grid with a border before it."""
 _SIDE_BY_SIDE, _TOUCHING = (ndimage.generate_binary_structure(2, reach) for reach in (1, 2))
 
 
@@ -135,12 +137,11 @@ class Plane:
         """Where an affine growth crosses the edges of the window."""
         low, size = self._corners
         corners = low[:, None] + size[:, None] * _AROUND
+        values = self._growth(corners)[which].tolist()
         crossings = [
-            start + before / (before - after) * (end - start)
-            for (start, before), (end, after) in pairwise(
-                zip(corners.T, self._growth(corners)[which], strict=True)
-            )
-            if np.sign(before) != np.sign(after)
+            corners[:, k] + before / (before - after) * (corners[:, k + 1] - corners[:, k])
+            for k, (before, after) in enumerate(pairwise(values))
+            if (before > 0, before < 0) != (after > 0, after < 0)
         ]
         return np.array(crossings).reshape(-1, 2)
 
@@ -217,9 +218,9 @@ class Plane:
             own = (labels.ravel() == label).nonzero()[0]
             room = rooms[own]
             if (most := int(room.max())) >= 2:
-                cells = np.array(np.divmod(own[room >= 0.7 * most], _GRID + 1)) - 1
+                cells = _CELLS.take(own[room >= 0.7 * most], axis=1)
                 middle = cells.sum(1, keepdims=True) / cells.shape[1]
-                row, column = cells[:, np.abs(cells - middle).sum(0).argmin()].tolist()
+                row, column = map(int, cells[:, np.abs(cells - middle).sum(0).argmin()].tolist())
                 x, y = mesh[:, row, column].tolist()
                 found.append(Region(x, y, (int(signs[0, row, column]), int(signs[1, row, column]))))
         return found

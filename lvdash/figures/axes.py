@@ -1,6 +1,6 @@
 """An axis: its range, its pixels, and its values in Plotly's binary form."""
 
-import base64
+from binascii import b2a_base64
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ SMALLEST = 1e-299
 
 
 def binary(values: Array, dtype: str = "f8") -> dict[str, str]:
-    return {"dtype": dtype, "bdata": base64.b64encode(values.astype(f"<{dtype}").tobytes()).decode()}
+    return {"dtype": dtype, "bdata": b2a_base64(values.astype(f"<{dtype}").tobytes(), newline=False).decode()}
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,11 @@ class Axis:
     def span(self) -> float:
         return self.range[1] - self.range[0]
 
+    @np.errstate(over="ignore")
     def place(self, values: Array) -> Array:
         """Pixels from the low end."""
-        with np.errstate(over="ignore"):
-            along = np.log10(np.maximum(values, SMALLEST)) if self.log else values
-            return np.asarray(((along - self.range[0]) / self.span).clip(-1e4, 1e4) * self.pixels)
+        along = np.log10(np.maximum(values, SMALLEST)) if self.log else values
+        return np.asarray(((along - self.range[0]) / self.span).clip(-1e4, 1e4) * self.pixels)
 
     def pack(self, values: Array) -> dict[str, str]:
         """Four bytes a value where that is exact to the pixel, else eight."""
@@ -56,7 +56,8 @@ class Axis:
         coarse = 1e-25 < span < 1e25 and span > 1e-2 * abs(low + self.shift)
         # Far outside the frame only the direction matters, and browsers misdraw huge coordinates.
         reach = min(1e4 * span, 1e306)
-        return binary(values.clip(low - reach, high + reach) + self.shift, "f4" if coarse else "f8")
+        near = values.clip(low - reach, high + reach)
+        return binary(near + self.shift if self.shift else near, "f4" if coarse else "f8")
 
 
 def from_zero(top: float) -> tuple[float, float]:

@@ -50,7 +50,7 @@ class Canvas:
         units = np.array([[self.x.span / self.x.pixels], [self.y.span / self.y.pixels]])
         with np.errstate(all="ignore"):
             on_screen = directions.T / np.abs(directions.T).max(0) * (units.min() / units)
-            on_screen /= np.hypot(*on_screen)
+            on_screen /= np.hypot(on_screen[0], on_screen[1])
         on_screen[np.isnan(on_screen)] = 0.0
         # Plotly rounds u and v to whole pixels before it scales them, so they are sent a hundredfold.
         u, v = on_screen * units * length * self.scene.theme.scale * 100
@@ -96,7 +96,7 @@ def sample_orbit(canvas: Canvas, curve: Curve, most: int) -> Curve:
     pixels = canvas.pixels(points)
     # Time counts as a third direction, so that a dot moved evenly between the points keeps true time.
     clock = curve.times * (2000 / (curve.times.max() - curve.times.min() or 1.0))
-    keep = by_shape(np.array([*pixels.T, clock])[:, None])
+    keep = by_shape(np.array([pixels[:, 0], pixels[:, 1], clock])[:, None])
     if len(keep) <= most:
         return curve.with_points(curve.times[keep], points[keep])
     chosen = without_retracing(pixels[keep], most)

@@ -33,6 +33,9 @@ class Window(BaseModel):
     y: tuple[_Bound, _Bound] | None = None
 
 
+_UNCHOSEN = Window()
+
+
 class Look(BaseModel):
     """What every figure needs to know of the screen."""
 
@@ -69,7 +72,7 @@ class View(Look):
         return [*pair, self.z] if 0 <= self.z < count and self.z not in pair else pair
 
     def window(self, figure: FigureId) -> Window:
-        return self.frozen.get(figure) or self.zoom.get(figure) or Window()
+        return self.frozen.get(figure) or self.zoom.get(figure) or _UNCHOSEN
 
     def size(self, figure: FigureId) -> tuple[float, float]:
         """Roughly the plotting area, in pixels."""

@@ -31,6 +31,8 @@ class Totals:
 
     def hold_at(self, x: Array, tolerance: float = 1e-9) -> Mask:
         """Which of the states, shape (m, n), have these totals."""
+        if not self:
+            return np.ones(len(x), bool)
         size = np.abs(x) @ np.abs(self.weights.T) + np.abs(self.levels)
         return np.asarray((np.abs(self.excess(x)) <= tolerance * size).all(1))
 

@@ -23,7 +23,7 @@ def species_headings(scenario: Scenario) -> list[Markup]:
 
 def eigenvalues_text(eigenvalues: Spectrum, most: int = 4) -> str:
     parts = []
-    for z in eigenvalues[eigenvalues.imag >= 0]:
+    for z in eigenvalues[eigenvalues.imag >= 0].tolist():
         real = rounded(z.real, 4)
         parts.append(f"{real if z.real else ''} ± {rounded(z.imag, 4)}i".strip() if z.imag else real)
     return ", ".join(parts[:most]) + (", …" if len(parts) > most else "") or "none: no Jacobian here"
@@ -32,7 +32,7 @@ def eigenvalues_text(eigenvalues: Spectrum, most: int = 4) -> str:
 def state_text(state: Array) -> str:
     if len(state) > _MOST_SPECIES:
         return f"{np.count_nonzero(state)} of {len(state)} species"
-    return f"({', '.join(rounded(value, 4) for value in state)})"
+    return f"({', '.join(rounded(value, 4) for value in state.tolist())})"
 
 
 def equilibria_table(scenario: Scenario, equilibria: Equilibria) -> Markup:
@@ -70,7 +70,9 @@ def _formula(invariant: Invariant, symbols: list[str]) -> str:
     if len(symbols) > 3:
         return "H = Σ (c x − b ln x)"
     terms = []
-    for symbol, linear, logarithmic in zip(symbols, invariant.linear, invariant.logarithmic, strict=True):
+    for symbol, linear, logarithmic in zip(
+        symbols, invariant.linear.tolist(), invariant.logarithmic.tolist(), strict=True
+    ):
         for factor, term in ((linear, symbol), (-logarithmic, f"ln {symbol}")):
             if factor:
                 size = "" if abs(factor) == 1 else f"{rounded(abs(factor), 4)} "
@@ -82,7 +84,7 @@ def fate_rows(scenario: Scenario, fate: Fate) -> list[tuple[str, str]]:
     names = scenario.species
 
     def each(*columns: Array) -> str:
-        values = (" to ".join(rounded(column[i], 4) for column in columns) for i in range(len(names)))
+        values = (" to ".join(rounded(column.item(i), 4) for column in columns) for i in range(len(names)))
         parts = [f"{name}: {value}" for name, value in zip(names, values, strict=True)]
         return "; ".join(parts[:_MOST_SPECIES]) + ("; …" if len(parts) > _MOST_SPECIES else "")
 

@@ -96,10 +96,10 @@ class Coordinates:
         """1 or -1, shaped like the `logs`."""
         return np.where(self._unlogged(z[..., : len(self.kinds)]) < 0, -1.0, self._fixed_signs)
 
+    @np.errstate(over="ignore")
     def populations(self, z: Array) -> Array:
         z = z[..., : len(self.kinds)]
-        with np.errstate(over="ignore"):
-            sizes = self._fixed_signs * np.exp(z)
+        sizes = self._fixed_signs * np.exp(z)
         return sizes if self._all_logged else np.where(self.logged, sizes, self._unlogged(z))
 
     def system(self, typical: Array, tolerance: float = TOLERANCE, kernel: Kernel | None = None) -> System:

@@ -1,5 +1,7 @@
 """Whether rates vanish, and Newton's method to make them, for many states at once."""
 
+from functools import cache
+
 import numpy as np
 
 from lvdash.models.dynamics import Dynamics
@@ -22,15 +24,21 @@ def binding(dynamics: Dynamics, present: Mask) -> Mask:
     return present | ~dynamics.multiplicative
 
 
+@cache
+def _nudges(size: int) -> Array:
+    return 1 + np.random.default_rng(1).uniform(-0.4, 0.4, (size, 4, 1))
+
+
 def growth_sizes(dynamics: Dynamics, x: Array) -> Array:
     """Shape (k, n): how much each growth changes when the states x, shape (k, n), change by a third."""
     if dynamics.affine:
         r, matrix = dynamics.affine
         return np.asarray(np.abs(r) + np.abs(x) @ np.abs(matrix).T)
-    nudges = 1 + np.random.default_rng(1).uniform(-0.4, 0.4, (dynamics.size, 4, 1))
     with np.errstate(all="ignore"):
-        changes = dynamics.growth(0.0, x.T[:, None] * nudges) - dynamics.growth(0.0, x.T)[:, None]
-    return np.asarray(np.nan_to_num(np.abs(changes), posinf=0.0).max(1).T)
+        changes = (
+            dynamics.growth(0.0, x.T[:, None] * _nudges(dynamics.size)) - dynamics.growth(0.0, x.T)[:, None]
+        )
+    return np.asarray(np.where(np.isfinite(changes), np.abs(changes), 0.0).max(1).T)
 
 
 def resting_species(dynamics: Dynamics, x: Array, tolerance: float = _RESIDUAL) -> Mask:
@@ -65,11 +73,12 @@ def newton(dynamics: Dynamics, totals: Totals, x: Array, budget: Budget, iterati
     x, n = x.copy(), dynamics.size
     moving = np.flatnonzero(x.any(1))
     least = np.where(dynamics.signed & ~dynamics.multiplicative, -_MOST_GROWTH, _MOST_SHRINKING)
+    damping = 1e-13 * np.eye(n)
     for _ in range(iterations):
         if not moving.size:
             break
         budget.spend(150 + dynamics.cost * n * (20 + moving.size / 8))
-        here = x[moving]
+        here = np.asfortranarray(x[moving])  # NumPy is slow along short axes, so the long one goes innermost
         present = here != 0
         rows = binding(dynamics, present)
         with np.errstate(all="ignore"):
@@ -83,7 +92,7 @@ def newton(dynamics: Dynamics, totals: Totals, x: Array, budget: Budget, iterati
             lost = ~(np.isfinite(slopes).all((1, 2)) & np.isfinite(growth).all(1))
             slopes[lost], growth[lost] = 0.0, 0.0
             transposed = slopes.transpose(0, 2, 1)
-            normal = transposed @ slopes + 1e-13 * np.eye(n)
+            normal = transposed @ slopes + damping
             change = -np.linalg.solve(normal, transposed @ growth[..., None])[..., 0] / columns
             here = here * (1 + np.minimum(np.maximum(change, least), _MOST_GROWTH))
             lost |= ~(np.abs(here) < _LOST).all(1)

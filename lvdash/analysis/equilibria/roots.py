@@ -60,7 +60,7 @@ def _affine_roots(dynamics: Dynamics, totals: Totals, faces: Mask) -> Array:
     regular = (np.linalg.svd(systems, compute_uv=False)[:, -1] >= 1e-13) & (not totals)
     x = np.zeros(faces.shape)
     x[regular] = np.linalg.solve(systems[regular, : len(r)], rhs[regular, : len(r), None])[..., 0]
-    for k in np.flatnonzero(~regular):
+    for k in (~regular).nonzero()[0].tolist():
         try:
             x[k] = (
                 np.linalg.lstsq(systems[k], rhs[k])[0] if dynamics.signed.any() else nnls(systems[k], rhs[k])[0]
@@ -106,18 +106,18 @@ def _primes(count: int) -> list[int]:
 def tidy(dynamics: Dynamics, totals: Totals, x: Array) -> Array:
     """The true roots among x, with values that are only rounding error set to zero."""
     x = x[np.isfinite(x).all(1)]
-    for i in range(dynamics.size):
-        faint = np.flatnonzero((x[:, i] != 0) & (np.abs(x[:, i]) < 1e-7 * np.maximum(np.abs(x).max(1), 1.0)))
-        if faint.size:
-            trial = x[faint]
-            growth = dynamics.growth(0.0, trial.T).T
-            trial[:, i] = 0.0
-            with np.errstate(all="ignore"):
-                same = (
-                    np.abs(dynamics.growth(0.0, trial.T).T - growth)
-                    <= 1e-13 * growth_sizes(dynamics, trial) + 1e-30
-                )
-            x[faint[same.all(1) & totals.hold_at(trial)], i] = 0.0
+    is_faint = (x != 0) & (np.abs(x) < 1e-7 * np.abs(x).max(1, keepdims=True, initial=1.0))
+    for i in is_faint.any(0).nonzero()[0].tolist():
+        faint = is_faint[:, i].nonzero()[0]
+        trial = x[faint]
+        growth = dynamics.growth(0.0, trial.T).T
+        trial[:, i] = 0.0
+        with np.errstate(all="ignore"):
+            same = (
+                np.abs(dynamics.growth(0.0, trial.T).T - growth)
+                <= 1e-13 * growth_sizes(dynamics, trial) + 1e-30
+            )
+        x[faint[same.all(1) & totals.hold_at(trial)], i] = 0.0
     x = x[((x >= 0) | dynamics.signed).all(1) & totals.hold_at(x)]
     return x[at_rest(dynamics, x)]
 
@@ -135,7 +135,8 @@ def distinct(x: Array) -> Array:
 
 
 def listing_order(state: Array) -> tuple[int, tuple[float, ...]]:
-    return int(np.count_nonzero(state)), tuple(state[::-1].tolist())
+    values = state.tolist()
+    return len(values) - values.count(0), tuple(reversed(values))
 
 
 def roots_in(dynamics: Dynamics, totals: Totals, box: Box, budget: Budget, faces: Mask | None = None) -> Array:

@@ -83,13 +83,13 @@ class EquationDynamics(Dynamics):
         values = [*self._values, *self.switches.values(levels)]
         return EquationDynamics(trees.locked, values, self.signed, tuple(trees.heights))
 
+    @np.errstate(all="ignore")
     def growth(self, t: float, x: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return _stack(self._growth(np.float64(t), x), x)
+        return _stack(self._growth(np.float64(t), _rows(x)), x)
 
+    @np.errstate(all="ignore")
     def growth_jacobian(self, t: float, x: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return _stack(self._slopes(np.float64(t), x), x).reshape(self.size, *x.shape)
+        return _stack(self._slopes(np.float64(t), _rows(x)), x).reshape(self.size, *x.shape)
 
     def generic_rates(self, t: Array, x: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -97,6 +97,11 @@ class EquationDynamics(Dynamics):
 
     def kernel(self, coordinates: tuple[Coordinate, ...]) -> Kernel:
         return self._trees.kernel_program(coordinates).bind(*self._numbers)
+
+
+def _rows(x: Array) -> list[Array]:
+    """Unpacking the array itself is slow: NumPy ends it by raising an error, and words the message each time."""
+    return [x[i] for i in range(len(x))]
 
 
 def _stack(rows: list[Array], x: Array) -> Array:

@@ -73,11 +73,13 @@ def coasting(system: System, steps: Steps, end: float) -> Steps | None:
     """
     if not system.autonomous or len(steps) <= _FEWEST_STILL_STEPS:
         return None
-    change, slope = steps.z[-1] - steps.z[0], np.zeros(steps.z.shape[1])
+    change = steps.z[-1] - steps.z[0]
     fading = system.logged & (steps.z[0] < _NEGLIGIBLE_LOG) & (change < 0)
     tolerance = system.atol + system.rtol * np.abs(steps.z[-1])
-    if ((steps.z.max(0) - steps.z.min(0) > _JITTER * tolerance) & ~fading).any():
+    allowed = np.where(fading, np.inf, _JITTER * tolerance)
+    if (np.abs(change) > allowed).any() or (np.ptp(steps.z, axis=0) > allowed).any():
         return None
+    slope = np.zeros(len(change))
     slope[fading] = change[fading] / (steps.t[-1] - steps.t[0])
     times = np.array([steps.t[-1], end])
     return Steps(times, steps.z[-1] + np.outer(times - times[0], slope), np.array([slope, slope]))

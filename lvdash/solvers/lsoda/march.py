@@ -40,7 +40,7 @@ def march(
             outcome = Outcome.COMPLETE
             break
         attempt = Attempt(system, parts[-1][-1:], goal, budget, watch)
-        rows.append(attempt.run(times[done : np.searchsorted(times, goal, "right")], max_step))
+        rows.append(attempt.run(times[done : times.searchsorted(goal, "right")], max_step))
         done += len(rows[-1])
         parts += attempt.parts[1:]
         now = float(parts[-1].t[-1])
@@ -67,7 +67,7 @@ def march(
     if outcome is Outcome.COMPLETE and parts[-1].t[-1] < end:
         parts.append(Steps(np.array([end]), parts[-1].z[-1:], parts[-1].slope[-1:]))
     steps = Steps.join(parts)
-    rows.append(np.repeat(steps.z[-1:], np.searchsorted(times, steps.t[-1], "right") - done, axis=0))
+    rows.append(steps.z[-1:].repeat(times.searchsorted(steps.t[-1], "right") - done, axis=0))
     return Leg(np.concatenate(rows), steps, outcome)
 
 
@@ -86,9 +86,10 @@ def _can_retry(now: float, trouble: float) -> bool:
 
 def ended_at(system: System, leg: Leg, times: Array, time: float) -> Leg:
     """The leg, at full accuracy up to a `time` between two of its steps or just past the last."""
-    steps, rows = leg.steps.until(time), leg.rows[: np.searchsorted(times, time, "right")]
-    missing = times[len(rows) : np.searchsorted(times, time, "right")]
+    due = times.searchsorted(time, "right")
+    steps, rows = leg.steps.until(time), leg.rows[:due]
+    missing = times[len(rows) : due]
     rest = march(system, float(steps.t[-1]), steps.z[-1], time, Budget(_CALLS_TO_CUT * system.cost), missing)
     steps = Steps.join([steps, rest.steps[1:]])
-    rows = np.concatenate([rows, rest.rows])[: np.searchsorted(times, steps.t[-1], "right")]
+    rows = np.concatenate([rows, rest.rows])[: times.searchsorted(steps.t[-1], "right")]
     return Leg(rows, steps, Outcome.INTERRUPTED)

@@ -62,7 +62,7 @@ def notice(page: Page) -> Markup:
     if page.view.preset not in PRESETS:
         return Markup()
     preset = PRESETS[page.view.preset][1]
-    if page.scenario.model_copy(update={"data": None}) != preset_scenario(preset.id):
+    if vars(page.scenario) | {"data": None} != vars(preset_scenario(preset.id)):
         return tag("span", f"Changed from “{preset.name}”. Reset goes back.", class_="source")
     return tag("span", preset.notice, " ", tag("span", preset.source, class_="source"))
 

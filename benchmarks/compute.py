@@ -101,6 +101,8 @@ def change() -> Iterator[Row]:
     yield Row(
         "the same on release, without reusing a closed orbit",
         f"{unrepeating:.1f} ms: {theirs / unrepeating:.1f}×",
+        "10×",
+        theirs >= 10 * unrepeating,
     )
 
     bodies = [request(UNREPEATING | {"t_end": end}, K=1e9) for end in (50, 500, 5000)]

@@ -1,6 +1,7 @@
 """One call of `odeint`. Every few hundred evaluations its steps are examined, and its work is charged."""
 
 import math
+import struct
 import warnings
 from collections.abc import Callable
 from typing import cast
@@ -28,6 +29,8 @@ _CALLS_PER_WATCHED_BATCH = 341
 """Fewer, because whatever is computed past the time at which a watch stops the run is wasted."""
 _JACOBIANS_PER_STEP = 8
 """A batch must hold a step, and a stiff one may take this many Jacobians, of one call for each variable."""
+_FEW_RATES = 5
+"""Up to this many are quicker to hand over one by one than packed together."""
 _NO_STEP_LIMIT = 2**30
 """The budget limits the work instead."""
 
@@ -82,6 +85,7 @@ class Attempt:
         kernel, answer, width = self._system.kernel, self._answer, len(self._answer)
         calls, indices = self._record.calls, tuple(range(width))
         entries = cast("memoryview[float]", answer.data)  # quicker to write to than the array itself
+        few, fill = width <= _FEW_RATES, struct.Struct(f"{width}d").pack_into
         batch = max(_CALLS_PER_WATCHED_BATCH if self._watch else _CALLS_PER_BATCH, _JACOBIANS_PER_STEP * width)
         last_time, calls_left = float(self.parts[0].t[0]), batch
         brake: Brake | None = None
@@ -100,10 +104,14 @@ class Attempt:
                 calls.append(t)
                 calls.extend(z)
                 calls.extend(slope)
-            total = 0.0
-            for i in indices:
-                entries[i] = rate = slope[i]
-                total += rate
+            if few:
+                total = 0.0
+                for i in indices:
+                    entries[i] = rate = slope[i]
+                    total += rate
+            else:
+                fill(entries, 0, *slope)
+                total = sum(slope)
             if total * 0.0 == 0.0:  # the quickest test that all are finite
                 calls_left -= 1
                 if calls_left:

@@ -1,64 +1,73 @@
-"""Real Chromium against real gunicorn."""
+"""Drags in real Chromium against real gunicorn."""
 
-import math
-import time
+import statistics
 from collections.abc import Iterator
 
 from selenium import webdriver
 
+from benchmarks.dragging import swing, taken_hold_of
+from benchmarks.load import others_dragging
 from benchmarks.report import Row
 from tests.browser.page import Page, chromium_options
 from tests.servers import free_port, gunicorn
 
-_SECONDS = 4
-_BYTES = "return performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)"
-_COUNT = """window.seen = []; window.redraws = 0;
+_SECONDS = 3
+_ROUNDS = 3
+_SLIDERS = {"baboons-cheetahs": "parameters.alpha", "limit-cycle": "parameters.K", "teacup": "parameters.b1"}
+_COUNT = """window.redraws = 0;
 const plotly = (figures) => lvdash.FIGURES.forEach((id) => Plotly.react(lvdash.graphOf(id), figures[id].data, figures[id].layout));
-const show = arguments[0] ? plotly : lvdash.showFrame;
-lvdash.showFrame = (figures) => { redraws++; if (seen.length < 40) seen.push(figures); show(figures); };"""
-# The frames of the drag again, through Plotly, with no server and no slider to wait for.
-_REPLAY = """const [seconds, done] = arguments;
-(async () => {
-  let count = 0;
-  for (const end = performance.now() + 1000 * seconds; performance.now() < end; count++) {
-    const figures = structuredClone(seen[count % seen.length]);
-    await Promise.all(lvdash.FIGURES.map((id) => Plotly.react(lvdash.graphOf(id), figures[id].data, figures[id].layout)));
-    await new Promise(requestAnimationFrame);
-  }
-  done(count / seconds);
-})();"""
+window.paint ??= lvdash.showFrame;
+lvdash.showFrame = (figures) => { redraws++; (arguments[0] ? plotly : paint)(figures); };"""
 
 
-def _drag(page: Page, by_plotly: bool = False) -> float:
-    """Screen refreshes a second that show new curves, while the mouse swings the thumb to and fro."""
-    box = page.js("return arguments[0].getBoundingClientRect()", page.thumb("parameters.alpha"))
-    x, y = box["x"] + 8, box["y"] + 8
+def _frame_rate(page: Page, preset: str, key: str, by_plotly: bool = False, latency: float = 0) -> float:
+    """Screen refreshes a second that show new curves."""
 
-    def mouse(kind: str, offset: float) -> None:
+    def network(milliseconds: float) -> None:
+        page.cdp("Network.enable")
         page.cdp(
-            "Input.dispatchMouseEvent", type=kind, x=x + offset, y=y, button="left", buttons=1, clickCount=1
+            "Network.emulateNetworkConditions",
+            offline=False,
+            latency=milliseconds,
+            downloadThroughput=-1,
+            uploadThroughput=-1,
         )
 
-    page.js(_COUNT, by_plotly)
-    mouse("mousePressed", 0)
-    start = time.monotonic()
-    while (elapsed := time.monotonic() - start) < _SECONDS:
-        mouse("mouseMoved", 35 * math.sin(4 * elapsed))
-    redraws = page.js("return redraws")
-    mouse("mouseReleased", 0)
-    page.settle(0.3)
-    return float(redraws / elapsed)
+    page.open().js("lvdash.act('choose_preset', arguments[0])", preset)
+    page.settle(0.5).js(_COUNT, by_plotly)
+    network(latency)
+    with taken_hold_of(page, key) as place:
+        seconds = swing(page, place, _SECONDS)
+        redraws = page.js("return redraws")
+    network(0)
+    return float(redraws / seconds)
 
 
 def drag() -> Iterator[Row]:
     port = free_port()
     with gunicorn(port, WEB_CONCURRENCY=2), webdriver.Chrome(options=chromium_options()) as driver:
         page = Page(driver, f"http://127.0.0.1:{port}")
-        first, again = page.open().js(_BYTES), page.open().js(_BYTES)
-        yield Row("bytes until the first figures", f"{first / 1e6:.2f} MB", "2.5 MB", first <= 2.5e6)
-        yield Row("the same on a repeat visit", f"{again / 1e3:.0f} kB", "100 kB", again <= 1e5)
-        ours, alone = _drag(page), driver.execute_async_script(_REPLAY, _SECONDS)
-        plotly = _drag(page.open(), by_plotly=True)
-        result = f"{ours:.1f}; the same drag redrawn by Plotly {plotly:.1f}: {ours / plotly:.1f}×"
-        yield Row("redraws a second during a drag", result, "18, and 3×", ours >= max(18, 3 * plotly))
-        yield Row("Plotly replaying those frames with no slider or server", f"{alone:.1f}: {ours / alone:.1f}×")
+
+        def in_class(preset: str, key: str) -> float:
+            with others_dragging(port, 150):
+                return _frame_rate(page, preset, key)
+
+        for preset, key in _SLIDERS.items():
+            rounds = [
+                (
+                    _frame_rate(page, preset, key),
+                    _frame_rate(page, preset, key, by_plotly=True),
+                    _frame_rate(page, preset, key, latency=150),
+                    in_class(preset, key),
+                )
+                for _ in range(_ROUNDS)
+            ]
+            ours, plotly, far, crowded = map(statistics.median, zip(*rounds, strict=True))
+            result = f"{ours:.0f}; redrawn by Plotly {plotly:.1f}: {ours / plotly:.1f}×"
+            yield Row(
+                f"frames a second in a drag, `{preset}`", result, "45, and 4×", ours >= max(45, 4 * plotly)
+            )
+            for what, rate in (("150 ms from the server", far), ("while 150 others drag", crowded)):
+                yield Row(f"the same {what}", f"{rate:.0f}: {rate / ours:.0%}", "80%", rate >= 0.8 * ours)
+        noisy = statistics.median(_frame_rate(page, "noise", "parameters.alpha") for _ in range(_ROUNDS))
+        yield Row("frames a second in a drag, `noise`, from the server", f"{noisy:.0f}", "15", noisy >= 15)

@@ -6,7 +6,7 @@ from typing import Any
 
 from lvdash.scenario.validate import preset_scenario
 
-HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip, zstd"}
+HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip, deflate, br, zstd"}
 DEFAULT = preset_scenario("baboons-cheetahs").to_dict()
 UNREPEATING = {
     "model": "logistic-prey",
@@ -29,6 +29,15 @@ def student_request() -> bytes:
     return request(
         DEFAULT, **{name: value * random.uniform(0.6, 1.4) for name, value in DEFAULT["parameters"].items()}
     )
+
+
+def like(recorded: dict[str, Any]) -> bytes:
+    """A request of the real page, with values that nobody else has."""
+    values = {name: value * random.uniform(0.6, 1.4) for name, value in DEFAULT["parameters"].items()}
+    edits = {path: value * random.uniform(0.6, 1.4) for path, value in recorded["edits"].items()}
+    return json.dumps(
+        recorded | {"scenario": recorded["scenario"] | {"parameters": values}, "edits": edits}
+    ).encode()
 
 
 def costliest_request() -> bytes:

@@ -70,7 +70,7 @@ def layout() -> list[Component]:
         size="compact-xs",
         **command("play"),
     )
-    hint = html.Span("Click to start another orbit", className="hint when-one-start when-flat")
+    hint = html.Span("Drag the start, or click for another", className="hint when-one-start when-flat")
     clear = button(
         "Clear extra orbits", size="compact-xs", className="when-more-starts", **triggers(clear_starts)
     )

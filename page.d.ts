@@ -57,6 +57,8 @@ interface Lvdash {
   on(name: "accepted", listener: (reply: { errors: Record<string, string> }) => void): void;
   on(name: string, listener: () => void): void;
   emit(name: string, detail?: unknown): void;
+  /** Changes a Dash component. */
+  setProps(id: string | object, props: object): void;
   /** Sets a class of the page's body. */
   flag(name: string, on: boolean): void;
   /** Shows a message until it is dismissed. */

@@ -40,7 +40,6 @@
   listen("pointerdown", (event) => onSlider(event) && lv.hold());
   listen("keydown", (event) => onSlider(event) && /^(Arrow|Page|Home|End)/.test(event.key) && lv.hold());
   listen("keyup", () => lv.held && lv.release(KEY_PAUSE));
-  // A touch goes on moving the thumb after the browser has cancelled its pointer, so it ends with the touch.
   for (const type of ["pointerup", "touchend", "touchcancel", "dragend"]) listen(type, () => lv.held && lv.release(40));
   window.addEventListener("blur", () => lv.held && lv.release(0));
 

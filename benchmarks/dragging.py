@@ -16,10 +16,10 @@ SECONDS_BETWEEN_RELEASES = 2.0
 _SWING = """const [x, y, seconds, done] = arguments;
 const start = performance.now();
 let frame = 0;
-(function move() {
+(async function move() {
   const clientX = x + 2 * (Math.abs(((++frame + 45) % 60) - 30) - 15);
   document.dispatchEvent(new PointerEvent("pointermove", { clientX, clientY: y, buttons: 1, pointerId: 1, bubbles: true }));
-  document.dispatchEvent(new MouseEvent("mousemove", { clientX, clientY: y, buttons: 1, bubbles: true }));
+  await null; // the page asks for its frame first, as it does after a real move
   const elapsed = (performance.now() - start) / 1000;
   if (elapsed < seconds) requestAnimationFrame(move);
   else done(elapsed);

@@ -95,18 +95,20 @@ def slider(
 ) -> Component:
     low, high = slider_range(value, usual) if adapt else usual
     step = round_up((high - low) / 500)
+    digits = max(0, -math.floor(math.log10(min(step, abs(low) or step))))
     track = dmc.Slider(
         id=ids.control("slider", key),
         value=value,
         min=low,
         max=high,
         step=step,
-        precision=max(0, -math.floor(math.log10(min(step, abs(low) or step)))),
+        precision=digits,
         updatemode="drag",
         label=None,
         size="sm",
         thumbSize=16,
         thumbLabel=label,
+        **attributes(data_step=str(step), data_digits=str(digits)),  # for assets/thumbs.js
     )
     return html.Div(
         [html.Div(caption, className="caption", title=hint), box(key, value, label), track, message(key)],

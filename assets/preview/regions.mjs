@@ -8,7 +8,7 @@ const MOST_REGIONS = 12;
 const LEAST_ROOM = 2;
 /** A label goes to the middle of the cells that have this share of the region's most room. */
 const ROOMY = 0.7;
-const AROUND = [-LINES - 1, -LINES, -LINES + 1, -1];
+const NEIGHBOURS = [-1, 1, -LINES, LINES];
 
 /** @type {(plane: Plane, which: number, k: number) => number} */
 function signAt(plane, which, k) {
@@ -23,18 +23,21 @@ function signAt(plane, which, k) {
  * @param {Plane} plane
  */
 function roomAround(plane) {
-  const codes = Array.from({ length: LINES * LINES }, (_, k) => {
-    return 3 * signAt(plane, 0, k) + signAt(plane, 1, k);
-  });
-  const within = (/** @type {number} */ line) => line >= HUGGING.length && line < LINES - 1;
-  const room = codes.map((code, k) => {
-    const inside = within(k % LINES) && within(Math.floor(k / LINES));
-    return inside && code === codes[k + 1] && code === codes[k + LINES] ? LINES : 0;
-  });
+  const codes = new Float64Array(LINES * LINES);
+  for (let k = 0; k < codes.length; k++) codes[k] = 3 * signAt(plane, 0, k) + signAt(plane, 1, k);
+  const room = new Uint8Array(LINES * LINES);
+  for (let row = HUGGING.length; row < LINES - 1; row++) {
+    for (let k = row * LINES + HUGGING.length; k < (row + 1) * LINES - 1; k++) {
+      if (codes[k] === codes[k + 1] && codes[k] === codes[k + LINES]) room[k] = LINES;
+    }
+  }
   // One pass up and one down give the distance in king's moves.
   for (const direction of [1, -1]) {
     for (let k = direction > 0 ? 0 : room.length - 1; k >= 0 && k < room.length; k += direction) {
-      if (room[k]) for (const step of AROUND) room[k] = Math.min(room[k], room[k + direction * step] + 1);
+      if (!room[k]) continue;
+      const before = k - direction * LINES;
+      room[k] =
+        Math.min(room[k] - 1, room[k - direction], room[before - 1], room[before], room[before + 1]) + 1;
     }
   }
   return room;
@@ -46,20 +49,21 @@ function roomAround(plane) {
  */
 export function regionsOf(plane) {
   const room = roomAround(plane);
-  const unvisited = room.map(Boolean);
+  const unvisited = room.map(Math.sign);
   const regions = [];
-  for (let first = unvisited.indexOf(true); first >= 0; first = unvisited.indexOf(true, first)) {
+  for (let first = unvisited.indexOf(1); first >= 0; first = unvisited.indexOf(1, first)) {
     const cells = [first];
-    unvisited[first] = false;
+    unvisited[first] = 0;
     for (const k of cells) {
-      for (const next of [k - 1, k + 1, k - LINES, k + LINES]) {
+      for (let side = 0; side < NEIGHBOURS.length; side++) {
+        const next = k + NEIGHBOURS[side];
         if (unvisited[next]) cells.push(next);
-        unvisited[next] = false;
+        unvisited[next] = 0;
       }
     }
     const most = cells.reduce((found, k) => Math.max(found, room[k]), 0);
     if (most < LEAST_ROOM) continue;
-    const roomy = cells.filter((k) => room[k] >= ROOMY * most).sort((a, b) => a - b);
+    const roomy = cells.filter((k) => room[k] >= ROOMY * most);
     const column = roomy.reduce((sum, k) => sum + (k % LINES), 0) / roomy.length;
     const row = roomy.reduce((sum, k) => sum + Math.floor(k / LINES), 0) / roomy.length;
     const offCentre = (/** @type {number} */ k) =>

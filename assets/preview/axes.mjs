@@ -45,7 +45,7 @@ export function apart({ range: [low, high], pixels, log }, a, b) {
 
 /**
  * Adds the indices after `first` up to `last` that the shape needs, by Douglas and Peucker's rule.
- * @type {(x: number[], y: number[], first: number, last: number, kept: number[]) => void}
+ * @type {(x: Float64Array, y: Float64Array, first: number, last: number, kept: number[]) => void}
  */
 function keepShape(x, y, first, last, kept) {
   const dx = x[last] - x[first];
@@ -73,8 +73,12 @@ function keepShape(x, y, first, last, kept) {
  * @type {(axes: {x: Axis, y: Axis}, points: Point[]) => {x: number[], y: number[]}}
  */
 export function line(axes, points) {
-  const x = points.map((point) => place(axes.x, point[0]));
-  const y = points.map((point) => (axes.y.log && point[1] < SMALLEST ? Number.NaN : place(axes.y, point[1])));
+  const x = new Float64Array(points.length);
+  const y = new Float64Array(points.length);
+  for (let i = 0; i < points.length; i++) {
+    x[i] = place(axes.x, points[i][0]);
+    y[i] = axes.y.log && points[i][1] < SMALLEST ? Number.NaN : place(axes.y, points[i][1]);
+  }
   const isKnown = (/** @type {number} */ i) => !Number.isNaN(x[i] + y[i]);
   const kept = points.length ? [0] : [];
   for (let first = 0; first < points.length - 1; ) {

@@ -59,8 +59,10 @@ export class Canvas {
   pointOf(state) {
     const { kind, species, bottom, top } = this.sheet.shows;
     if (kind === "plane") return [state[species[0]], state[species[1]]];
-    if (kind === "space")
-      return this.flat(species.map((i, k) => (state[i] - bottom[k]) / (top[k] - bottom[k])));
+    if (kind === "space") {
+      const unit = (/** @type {number} */ k) => (state[species[k]] - bottom[k]) / (top[k] - bottom[k]);
+      return this.flat([unit(0), unit(1), unit(2)]);
+    }
     if (kind === "line") return [state[0], this.scene.system.next ? state[0] : 0];
     return [this.scene.recipe.origin, state[0]];
   }

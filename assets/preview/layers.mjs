@@ -52,7 +52,9 @@ function ratesAlong({ scene: { system, recipe }, sheet }, shares) {
 export const LAYERS = {
   series({ scene, sheet }, { run, species }) {
     const { times, states } = scene.paths[run];
-    const points = times.map((t, k) => /** @type {Point} */ ([t + scene.recipe.origin, states[k][species]]));
+    /** @type {Point[]} */
+    const points = [];
+    for (let k = 0; k < times.length; k++) points.push([times[k] + scene.recipe.origin, states[k][species]]);
     return (scene.system.next ? everyPoint : line)(sheet, points);
   },
 

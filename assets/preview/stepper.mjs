@@ -52,8 +52,14 @@ export class Stepper {
   }
 }
 
+// These two run thousands of times a frame, and a plain loop is several times quicker than `map`.
+
 /** @type {(knot: Knot) => number[]} */
-export const stateAt = ({ z, sides }) => z.map((value, i) => (sides[i] ? sides[i] * Math.exp(value) : value));
+export function stateAt({ z, sides }) {
+  const state = z.slice();
+  for (let i = 0; i < z.length; i++) if (sides[i]) state[i] = sides[i] * Math.exp(z[i]);
+  return state;
+}
 
 /**
  * The state at a time between two neighbouring knots, on the cubic with their values and slopes.
@@ -62,10 +68,12 @@ export const stateAt = ({ z, sides }) => z.map((value, i) => (sides[i] ? sides[i
 export function stateBetween(from, to, t) {
   const h = to.t - from.t;
   const share = (t - from.t) / h;
-  return from.z.map((start, i) => {
-    const rise = to.z[i] - start;
+  const state = from.z.slice();
+  for (let i = 0; i < state.length; i++) {
+    const rise = to.z[i] - from.z[i];
     const bend = (1 - share) * (h * from.slope[i] - rise) - share * (h * to.slope[i] - rise);
-    const z = start + share * (rise + (1 - share) * bend);
-    return from.sides[i] ? from.sides[i] * Math.exp(z) : z;
-  });
+    const z = from.z[i] + share * (rise + (1 - share) * bend);
+    state[i] = from.sides[i] ? from.sides[i] * Math.exp(z) : z;
+  }
+  return state;
 }

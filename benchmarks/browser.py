@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from selenium import webdriver
 
-from benchmarks.dragging import swing, taken_hold_of
+from benchmarks.dragging import drawn, swing, taken_hold_of
 from benchmarks.load import others_dragging
 from benchmarks.report import Row
 from tests.browser.page import Page, chromium_options
@@ -33,8 +33,9 @@ def _frame_rate(page: Page, preset: str, key: str, by_plotly: bool = False, late
             uploadThroughput=-1,
         )
 
-    page.open().js("lvdash.act('choose_preset', arguments[0])", preset)
-    page.settle(0.5).js(_COUNT, by_plotly)
+    page.js("lvdash.act('choose_preset', arguments[0])", preset)
+    drawn(page)
+    page.js(_COUNT, by_plotly)
     network(latency)
     with taken_hold_of(page, key) as place:
         seconds = swing(page, place, _SECONDS)
@@ -46,7 +47,7 @@ def _frame_rate(page: Page, preset: str, key: str, by_plotly: bool = False, late
 def drag() -> Iterator[Row]:
     port = free_port()
     with gunicorn(port, WEB_CONCURRENCY=2), webdriver.Chrome(options=chromium_options()) as driver:
-        page = Page(driver, f"http://127.0.0.1:{port}")
+        page = Page(driver, f"http://127.0.0.1:{port}").open()
 
         def in_class(preset: str, key: str) -> float:
             with others_dragging(port, 150):

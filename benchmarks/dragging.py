@@ -1,5 +1,6 @@
 """A mouse that swings a slider's thumb, and a record of what the page sends meanwhile."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -7,7 +8,7 @@ from typing import Any
 
 from selenium import webdriver
 
-from tests.browser.page import Page, chromium_options
+from tests.browser.page import Page, chromium_options, until
 from tests.servers import free_port, gunicorn
 
 SECONDS_BETWEEN_RELEASES = 2.0
@@ -29,6 +30,12 @@ const post = lvdash.post;
 lvdash.post = (route, body, signal) => { sent.push(JSON.parse(JSON.stringify(body))); return post(route, body, signal); };"""
 
 
+def drawn(page: Page) -> None:
+    """Waits for the figures, but not for a slow verdict, which a full class can put off for long."""
+    time.sleep(0.4)
+    until(lambda: page.js("return document.body.matches(':not(.drawing, .live):is(:not(.busy), .pondering)')"))
+
+
 @contextmanager
 def taken_hold_of(page: Page, key: str) -> Iterator[tuple[float, float]]:
     """Gives the place of the thumb."""
@@ -37,7 +44,7 @@ def taken_hold_of(page: Page, key: str) -> Iterator[tuple[float, float]]:
     page.cdp("Input.dispatchMouseEvent", type="mousePressed", x=x, y=y, button="left", buttons=1, clickCount=1)
     yield x, y
     page.cdp("Input.dispatchMouseEvent", type="mouseReleased", x=x, y=y, button="left", clickCount=1)
-    page.settle(0.3)
+    drawn(page)
 
 
 def swing(page: Page, place: tuple[float, float], seconds: float) -> float:

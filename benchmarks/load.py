@@ -113,12 +113,12 @@ def capacity() -> Iterator[Row]:
     port, largest = free_port(), 0
     with gunicorn(port, WEB_CONCURRENCY=2):
         _lecture(port, 10, 2)
-        for students in range(200, 1001, 25):
+        for students in range(150, 1001, 25):
             wait, errors, _ = _lecture(port, students, 16)
             if wait > 250 or errors:
                 break
             largest = students
-    yield Row("largest class on two cores (16 s a size, in steps of 25)", f"{largest or 'under 200'} students")
+    yield Row("largest class on two cores (16 s a size, in steps of 25)", f"{largest or 'under 150'} students")
 
 
 def memory() -> Iterator[Row]:

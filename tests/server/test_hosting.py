@@ -98,3 +98,21 @@ def test_a_fresh_worker_lets_the_browser_keep_its_copy():
         return client.get(path, headers=headers | more)
 
     assert get(**{"If-None-Match": get().headers["ETag"]}).status_code == 304
+
+
+def test_requests_that_end_within_their_time_alone_do_not_overlap(monkeypatch):
+    monkeypatch.setattr("lvdash.server.pacing._ALONE", 60)
+    pacer, events = Pacer(), []
+
+    def request():
+        with pacer.turn():
+            events.append("begins")
+            threading.Event().wait(0.01)
+            events.append("ends")
+
+    threads = [threading.Thread(target=request) for _ in range(5)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert events == ["begins", "ends"] * 5

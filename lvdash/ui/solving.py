@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from lvdash.analysis.equilibria import find_equilibria
 from lvdash.analysis.fate import Fate
+from lvdash.analysis.fate.starts import further_fates
 from lvdash.analysis.overview import EQUILIBRIA_WORK, Analysis, with_fate
 from lvdash.figures.scene import Scene
 from lvdash.scenario.files import from_json
@@ -45,6 +46,11 @@ def with_patient_fate(scene: Scene) -> tuple[Scene, Fate]:
     if fate.kind == "undetermined" and (quick := with_quick_fate(scene))[1].kind != "undetermined":
         return quick  # the run on show has gone further
     return scene, fate
+
+
+def fates_of_further_starts(scene: Scene, patient: bool) -> list[Fate]:
+    work = _PATIENT_FATE_WORK / 2 if patient else _QUICK_FATE_WORK * min(len(scene.scenario.more_initial), 3)
+    return further_fates(scene.trajectory, scene.equilibria, Budget(work))
 
 
 def _patient(text: str) -> Analysis:

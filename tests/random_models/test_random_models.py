@@ -63,7 +63,7 @@ def test_the_page_says_the_same(model, analysis):
     page = reply["markup"] | (
         ask(model.scenario(DURATION), stage="patient")["markup"] if reply["undecided"] else {}
     )
-    words = {"equilibrium": ("settle", " out."), "limit cycle": ("period",), "chaotic": ("Chaos",)}
+    words = {"equilibrium": ("settle", " out."), "limit cycle": ("period",), "chaotic": ("chaotic",)}
     assert any(
         word in page["sentence"] for word in (*words.get(analysis["orbit"]["kind"], [""]), "undetermined")
     )

@@ -33,7 +33,7 @@ def client():
 
 
 def sentence_in(page):
-    found = re.search(r'id="sentence"[^>]*>([^<]*)<', page)
+    found = re.search(r'id="sentence"[^>]*>(.*?)</div>', page)
     return found and html.unescape(found[1])
 
 

@@ -11,7 +11,16 @@ from lvdash.analysis.fate import forcing, rest, shooting
 from lvdash.analysis.fate.checks import checked
 from lvdash.analysis.fate.excursions import Excursions
 from lvdash.analysis.fate.irregular import Shadow, is_quasi_periodic
-from lvdash.analysis.fate.verdict import UNBOUNDED, UNDETERMINED, Fate, Section, extent, resting, undetermined
+from lvdash.analysis.fate.verdict import (
+    SPIRALLING_OUT,
+    UNDETERMINED,
+    Fate,
+    Section,
+    extent,
+    resting,
+    unbounded,
+    undetermined,
+)
 from lvdash.analysis.fate.winding import by_winding, closed_orbit
 from lvdash.analysis.fate.window import Window, follow, weights_of
 from lvdash.models.derived.timing import common_period
@@ -51,7 +60,7 @@ def fate_of_flow(
         coordinates = Coordinates.around(scenario.dynamics(), np.sign(start))
         return closed_orbit(Window([(coordinates, Leg(run.steps.z[:0], run.steps, Outcome.COMPLETE))]))
     if run and run.outcome is Outcome.BLOW_UP:
-        return UNBOUNDED
+        return unbounded(start, run.path_logs)
     # A delay's many extra variables make every step costly, and its approximation is no finer than this.
     tolerance = max(tolerance, 3e-10) if equilibria.problem.delayed else tolerance
     return _Follower(scenario, Integrator(scenario, start, tolerance, exact=False), equilibria, budget).decide(
@@ -129,6 +138,7 @@ class _Follower:
 
     def _followed(self, run: Run | None) -> Fate:
         integrator, span = self.integrator, self._first_span()
+        window: Window | None = None
         try:
             if run and run.steps and len(run.steps) > 1 and not (self.periods or integrator.time):
                 coordinates = integrator.coordinates()
@@ -158,8 +168,10 @@ class _Follower:
                 self.budget.spend(1500 + count * len(integrator.logs) / 8)
         except BudgetSpent:
             pass
-        if integrator.outcome is Outcome.BLOW_UP or self.excursions.spiralling_out():
-            return UNBOUNDED
+        if self.excursions.spiralling_out():
+            return SPIRALLING_OUT
+        if integrator.outcome is Outcome.BLOW_UP:
+            return unbounded(integrator.start, window.logs if window else integrator.logs[None])
         if math.inf in self.periods:
             return undetermined(
                 "The equations keep changing with time, and never repeat, so no fate can be read off."
@@ -246,7 +258,7 @@ class _Follower:
     def _evidence(self, window: Window, span: float) -> Fate | None:
         integrator, logs, coordinates = self.integrator, window.logs, self.integrator.coordinates()
         if logs[-1].max() > HUGE:
-            return UNBOUNDED
+            return unbounded(integrator.start, logs)
         if math.inf in self.periods:
             return None
         dying = self._dying(logs)

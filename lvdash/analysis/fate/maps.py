@@ -13,7 +13,15 @@ from lvdash.analysis.fate.checks import checked
 from lvdash.analysis.fate.excursions import Excursions
 from lvdash.analysis.fate.flows import FAINT
 from lvdash.analysis.fate.irregular import exponent, is_quasi_periodic
-from lvdash.analysis.fate.verdict import UNBOUNDED, UNDETERMINED, Fate, Section, resting, undetermined
+from lvdash.analysis.fate.verdict import (
+    SPIRALLING_OUT,
+    UNDETERMINED,
+    Fate,
+    Section,
+    resting,
+    unbounded,
+    undetermined,
+)
 from lvdash.models.types import Array, Mask
 from lvdash.scenario.caveats import Caveat, inherited
 from lvdash.scenario.schema import Scenario
@@ -134,5 +142,6 @@ def _followed(scenario: Scenario, stepper: Generations, equilibria: Equilibria, 
         )
         if found and len(x) > _LONGEST_WINDOW:
             break
-    unbounded = outcome is Outcome.BLOW_UP or (verdict is UNDETERMINED and excursions.spiralling_out())
-    return UNBOUNDED if unbounded else verdict
+    if (outcome is Outcome.BLOW_UP or verdict is UNDETERMINED) and excursions.spiralling_out():
+        return SPIRALLING_OUT
+    return unbounded(np.array(scenario.initial), logs) if outcome is Outcome.BLOW_UP else verdict

@@ -1,5 +1,6 @@
 """The answer."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,8 @@ class Fate:
     lyapunov_error: float | None = None
     approach: str = ""
     """The kind of the equilibrium that is reached, or `at rest` for an orbit that starts on one."""
+    growing: tuple[int, ...] = ()
+    """The species that grow without bound. An unbounded orbit without any has ever larger swings instead."""
     seasons: int | None = None
     """How many periods of the forcing make one of the orbit."""
     section: Section | None = None
@@ -46,7 +49,23 @@ class Fate:
 
 
 UNDETERMINED = Fate("undetermined")
-UNBOUNDED = Fate("unbounded")
+SPIRALLING_OUT = Fate("unbounded")
+
+_SETBACK = 1.0
+"""A fall of ln |x| by this much, late on the way out, is a swing."""
+_RUNAWAY = math.log(1e6)
+"""A species that has grown this many times over, when the first one overflows, is on its way out too."""
+
+
+def unbounded(start: Array, logs: Array) -> Fate:
+    """`logs`, of shape (m, n), has ln |x| over the last stretch of an orbit that has left every bound."""
+    late = logs[len(logs) // 2 :]
+    largest = int(late[-1].argmax())
+    if (np.maximum.accumulate(late[:, largest]) - late[:, largest] > _SETBACK).any():
+        return SPIRALLING_OUT
+    usual = np.log(np.where(start != 0, np.abs(start), np.abs(start).max() or 1.0))
+    rising = (late[-1] > usual + _RUNAWAY) & (late[-1] >= late.max(0))
+    return Fate("unbounded", growing=tuple(sorted({largest, *np.flatnonzero(rising).tolist()})))
 
 
 def undetermined(reason: str) -> Fate:

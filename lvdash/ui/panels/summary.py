@@ -14,6 +14,7 @@ from lvdash.scenario.schema import Scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import triggers
 from lvdash.ui.panels.equations import free_variable
+from lvdash.ui.solving import fates_of_further_starts
 from lvdash.ui.widgets import attributes, region
 
 _MOST_WARNINGS = 3
@@ -64,14 +65,17 @@ def is_open(scene: Scene, fate: Fate) -> bool:
     return fate.kind == "undetermined" and not scene.ensemble
 
 
-def headline_text(scene: Scene, fate: Fate) -> str:
-    return noisy_sentence(scene.scenario, scene.ensemble) if scene.ensemble else sentence(scene.scenario, fate)
+def headline_text(scene: Scene, fate: Fate, final: bool = True) -> Markup:
+    if scene.ensemble:
+        return noisy_sentence(scene.scenario, scene.ensemble)
+    further = [] if fate.kind == "undetermined" else fates_of_further_starts(scene, patient=final)
+    return sentence(scene.scenario, fate, further)
 
 
 def verdicts(scene: Scene, fate: Fate, final: bool) -> dict[str, Markup]:
     waiting = is_open(scene, fate) and not final
     return {
-        ids.SENTENCE: escape("Following the orbit further…" if waiting else headline_text(scene, fate)),
+        ids.SENTENCE: escape("Following the orbit further…") if waiting else headline_text(scene, fate, final),
         ids.WARNINGS: _warning_markup(scene.scenario, warnings(scene, fate)),
         ids.EQUILIBRIA: equilibria_table(scene.scenario, scene.equilibria),
         ids.ORBIT: Markup() if waiting else orbit_table(scene.scenario, scene.trajectory.runs[0], fate),

@@ -39,6 +39,10 @@ class Preset:
     source: str = "Illustrative values."
     view: Mapping[str, Any] = field(default_factory=dict)
     """Display settings that the lesson needs, such as a log axis."""
+    question: str = ""
+    """The one short question that it answers, as a teacher would ask it."""
+    topic: str = ""
+    """One of the catalogue's `TOPICS`."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lvdash
-from lvdash.models.catalogue import CATALOGUE, PRESETS
+from lvdash.models.catalogue import CATALOGUE, PRESETS, TOPICS
 from lvdash.scenario.validate import preset_scenario
 
 
@@ -20,6 +20,13 @@ def test_declaration_is_whole(model):
 
 def test_preset_ids_are_unique():
     assert len(PRESETS) == sum(len(model.presets) for model in CATALOGUE.values())
+
+
+def test_every_preset_has_a_topic_and_a_short_question_of_its_own():
+    presets = [preset for _, preset in PRESETS.values()]
+    assert {preset.topic for preset in presets} == set(TOPICS)
+    assert [p.id for p in presets if not p.question.endswith("?") or len(p.question) > 70] == []
+    assert len({preset.question for preset in presets}) == len(presets)
 
 
 @pytest.mark.parametrize("preset", PRESETS)

@@ -3,9 +3,23 @@
 import importlib
 import pkgutil
 
+from lvdash.models import topics
 from lvdash.models.model import Model, Preset
 
 DEFAULT_MODEL = "lotka-volterra"
+
+TOPICS = (
+    topics.ONE_POPULATION,
+    topics.GENERATIONS,
+    topics.PREDATION,
+    topics.COMPETITION,
+    topics.MUTUALISM,
+    topics.DISEASE,
+    topics.HARVEST,
+    topics.WEBS,
+    topics.BEYOND,
+)
+"""In the order of a first ecology course."""
 
 _FAMILIES = sorted(
     (importlib.import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__)),

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from lvdash.models import topics
 from lvdash.models.community import CommunityModel, random_community
 from lvdash.models.model import Preset, Species
 
@@ -48,12 +49,16 @@ MODELS = (
                 "three-competitors",
                 "Three competitors",
                 "Each limits itself more than the others, so all three persist.",
+                question="Can three competitors all persist?",
+                topic=topics.COMPETITION,
             ),
             Preset(
                 "logistic",
                 "One logistic species",
                 "From below and from above, the population ends at its carrying capacity, 100.",
                 _web(["Population"], [1], [[-0.01]], [2], 12, more_initial=[[150]]),
+                question="Where does a population end, from below or from above?",
+                topic=topics.ONE_POPULATION,
             ),
             Preset(
                 "cascade",
@@ -67,6 +72,8 @@ MODELS = (
                     80,
                     harvest=[0, 0, 0.25],
                 ),
+                question="How could fishing for sharks harm scallops?",
+                topic=topics.WEBS,
             ),
             Preset(
                 "kill-the-winner",
@@ -79,6 +86,8 @@ MODELS = (
                     [2, 2, 0.1, 0.1],
                     100,
                 ),
+                question="Can enemies keep competitors together?",
+                topic=topics.WEBS,
             ),
             Preset(
                 "may-leonard",
@@ -93,6 +102,8 @@ MODELS = (
                 ),
                 source="May and Leonard (1975).",
                 view={"z": 2},
+                question="Who wins when each species beats the next?",
+                topic=topics.COMPETITION,
             ),
             Preset(
                 "four-species-chaos",
@@ -107,30 +118,40 @@ MODELS = (
                 ),
                 source="Vano and others (2006).",
                 view={"z": 2},
+                question="Can competition alone cause chaos?",
+                topic=topics.WEBS,
             ),
             Preset(
                 "seasonal-locking",
                 "Seasonal locking",
                 "The populations give up their own rhythm and repeat exactly once a year, here 8 time units.",
                 _seasonal(0.3, math.tau / 8, 160),
+                question="Can the seasons set the pace of a cycle?",
+                topic=topics.WEBS,
             ),
             Preset(
                 "seasonal-chaos",
                 "Seasonal chaos",
                 "Strong seasons make the outbreaks irregular, although every year is alike.",
                 _seasonal(2.0, 0.9, 300),
+                question="Can regular seasons cause irregular outbreaks?",
+                topic=topics.WEBS,
             ),
             Preset(
                 "delayed-logistic",
                 "Delayed logistic: fixed lag",
                 "Crowding is felt late. Cycles persist once r times the lag passes π/2.",
                 _delayed_logistic(kernel="fixed", mean=1.8),
+                question="Can one population cycle all by itself?",
+                topic=topics.ONE_POPULATION,
             ),
             Preset(
                 "delayed-gamma",
                 "Delayed logistic: spread-out lag",
                 "With a gamma kernel of shape 2, cycles need a mean lag above 4. With shape 1 they never persist.",
                 _delayed_logistic(kernel="gamma", mean=5, shape=2),
+                question="Does a spread-out delay still cause cycles?",
+                topic=topics.ONE_POPULATION,
             ),
             Preset(
                 "delayed-predator",
@@ -144,12 +165,16 @@ MODELS = (
                     120,
                     delays=[{"target": 1, "source": 0, "kernel": "fixed", "mean": 1.2}],
                 ),
+                question="What if predators take time to breed?",
+                topic=topics.PREDATION,
             ),
             Preset(
                 "random-community",
                 "A random community",
                 "Twenty weakly linked species all settle at 1. Generate 100 with the same links, and they cannot.",
                 random_community(20, 0.5, 0.2, 1),
+                question="Are larger communities more stable?",
+                topic=topics.WEBS,
             ),
         ),
     ),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lvdash.models import topics
 from lvdash.models.model import Model, Parameter, Preset, Species
 
 ORDER = 40
@@ -39,24 +40,32 @@ COMPETITION = Model(
             "Coexistence",
             "Each limits itself more than it limits the other, so all starts end together.",
             _CORNERS,
+            question="When can two competitors live together?",
+            topic=topics.COMPETITION,
         ),
         Preset(
             "first-wins",
             "Species 1 wins",
             "Its nullcline lies outside the other's, so it wins from every start.",
             _effects(0.6, 1.2, **_CORNERS),
+            question="When does one competitor always win?",
+            topic=topics.COMPETITION,
         ),
         Preset(
             "second-wins",
             "Species 2 wins",
             "Its nullcline lies outside the other's, so it wins from every start.",
             _effects(1.8, 0.4, **_CORNERS),
+            question="Can the slower grower win?",
+            topic=topics.COMPETITION,
         ),
         Preset(
             "founder-control",
             "The start picks the winner",
             "Each harms the other more than itself. Coexistence is a saddle, and a head start decides.",
             _effects(2, 1.4, **_CORNERS),
+            question="Can a head start decide who wins?",
+            topic=topics.COMPETITION,
         ),
         Preset(
             "gause",
@@ -69,18 +78,24 @@ COMPETITION = Model(
                 "t_end": 25,
             },
             source="Illustrative values, after Gause's cultures of 1934.",
+            question="Can two species share a single food?",
+            topic=topics.COMPETITION,
         ),
         Preset(
             "amensalism",
             "Amensalism",
             "Species 1 reaches its full capacity unharmed, while species 2 is held down.",
             _effects(0, 0.5),
+            question="What if the harm goes only one way?",
+            topic=topics.COMPETITION,
         ),
         Preset(
             "neutralism",
             "Neutralism",
             "Neither notices the other: two logistic curves.",
             _effects(0, 0, t_end=15),
+            question="What if two species ignore each other?",
+            topic=topics.COMPETITION,
         ),
         Preset(
             "tumour",
@@ -94,6 +109,8 @@ COMPETITION = Model(
                 "pulses": [{"time": 20, "fraction": [0.15, 0.85], "every": 10}],
             },
             source="Illustrative values, not medical guidance.",
+            question="How often must a tumour be treated?",
+            topic=topics.DISEASE,
         ),
     ),
 )
@@ -118,6 +135,8 @@ HUNTERS = Model(
             "Spotted owls and hawks",
             "Two starts a few birds apart fall on either side of the saddle, and have different winners.",
             {"more_initial": [[149, 201]]},
+            question="Can a few birds tip the balance between two hunters?",
+            topic=topics.COMPETITION,
         ),
     ),
 )

@@ -1,5 +1,6 @@
 """Three levels, each eating the one below."""
 
+from lvdash.models import topics
 from lvdash.models.model import Model, Parameter, Preset, Species
 
 ORDER = 60
@@ -38,6 +39,8 @@ MODELS = (
                 "The orbit winds down a cup and climbs its handle, never the same way twice.",
                 source="Hastings and Powell (1991).",
                 view={"z": 2, "log": True},
+                question="Can a simple food chain be chaotic?",
+                topic=topics.WEBS,
             ),
         ),
     ),

@@ -1,5 +1,6 @@
 """Predators of a prey that has a carrying capacity."""
 
+from lvdash.models import topics
 from lvdash.models.model import Model, Parameter, Preset, Species
 
 ORDER = 20
@@ -31,12 +32,16 @@ LOGISTIC = Model(
             "damped-cycles",
             "Crowding damps the cycles",
             "The swings shrink until 20 prey live beside 8 predators.",
+            question="What happens to the cycles when prey get crowded?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "poor-habitat",
             "Too poor a habitat",
             "The habitat holds 15 prey but the predators need 20, so they die out.",
             {"parameters": {"K": 15}},
+            question="How rich must a habitat be to support a predator?",
+            topic=topics.PREDATION,
         ),
     ),
 )
@@ -63,18 +68,24 @@ SCALED = Model(
             "Coexistence: a spiral",
             "With α above η²/(4(1 − η)), both overshoot again and again as they settle.",
             {"parameters": {"eta": 0.3}, "initial": [0.9, 0.1]},
+            question="When do populations overshoot before they settle?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "node",
             "Coexistence: a node",
             "With α below η²/(4(1 − η)), both settle without swinging.",
             {"parameters": {"alpha": 0.1}},
+            question="Can predators and prey settle without swinging?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "predator-dies",
             "The predator dies out",
             "With η above 1, even a full habitat cannot feed the predators.",
             {"parameters": {"eta": 1.5}, "t_end": 25},
+            question="Can predators starve while their prey thrive?",
+            topic=topics.PREDATION,
         ),
     ),
 )

@@ -1,5 +1,6 @@
 """The classic predator and prey."""
 
+from lvdash.models import topics
 from lvdash.models.model import Model, Parameter, Preset, Species
 
 ORDER = 10
@@ -37,6 +38,8 @@ CLASSIC = Model(
             "Baboons and cheetahs",
             "Each boom of baboons feeds a boom of cheetahs, and every cycle repeats the last.",
             {"species": ["Baboons", "Cheetahs"]},
+            question="Why do predators and prey rise and fall in turn?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "nest",
@@ -48,12 +51,16 @@ CLASSIC = Model(
                 "more_initial": [[k / 10, k / 10] for k in range(10, 19)],
                 "t_end": 30,
             },
+            question="Does the start decide how large the cycles are?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "unit-rates",
             "All four rates 1",
             "Both orbits circle (1, 1), and both take longer than the 2π of a tiny orbit.",
             {"parameters": _rates(1, 1, 1, 1), "initial": [1, 0.5], "more_initial": [[3, 1]], "t_end": 30},
+            question="How long does one cycle take?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "hare-lynx",
@@ -66,6 +73,8 @@ CLASSIC = Model(
                 "t_end": 30,
             },
             source="Least-squares fit to Hudson's Bay Company pelts, 1900–1920, in thousands.",
+            question="Can two equations follow the hare and the lynx?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "wolves-moose",
@@ -78,6 +87,8 @@ CLASSIC = Model(
                 "t_end": 80,
             },
             view={"log": True},
+            question="Can a few wolves drive a thousand moose up and down?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "bounce-back",
@@ -85,6 +96,8 @@ CLASSIC = Model(
             "The prey fall below a millionth of an animal and still return: the model knows no extinction.",
             {"initial": [80, 10], "t_end": 150},
             view={"log": True},
+            question="Can a millionth of an animal come back?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "no-way-back",
@@ -92,6 +105,8 @@ CLASSIC = Model(
             "Once a hundredth of an animal counts as none, the prey are lost in the first trough and the predators starve.",
             {"initial": [80, 10], "t_end": 30, "extinction_threshold": 0.01},
             view={"log": True},
+            question="What changes when the last animal can die?",
+            topic=topics.HARVEST,
         ),
         Preset(
             "adriatic",
@@ -105,6 +120,8 @@ CLASSIC = Model(
                 "harvest": [0.35, 0.35],
             },
             view={"tab": "data", "share": True},
+            question="Why did less fishing favour the sharks?",
+            topic=topics.HARVEST,
         ),
         Preset(
             "pesticide",
@@ -117,18 +134,24 @@ CLASSIC = Model(
                 "t_end": 40,
                 "pulses": [{"time": 17, "fraction": [0.6, 0.2]}],
             },
+            question="Can spraying a pest make it worse?",
+            topic=topics.HARVEST,
         ),
         Preset(
             "kick-closed-orbit",
             "A kick to a closed orbit",
             "After the kick at t = 30 the swings stay larger for good. Compare the kick to a limit cycle.",
             {"initial": [6, 2.75], "t_end": 80, "pulses": [{"time": 30, "fraction": [0.3, 0.6]}]},
+            question="Does a Lotka–Volterra cycle recover from a shock?",
+            topic=topics.HARVEST,
         ),
         Preset(
             "noise",
             "Good and bad years",
             "Nothing pulls a disturbed orbit back, so the swings wander wider until some runs die out.",
             {"initial": [5, 2.75], "t_end": 80, "noise": {"sigma": [0.12, 0.12]}, "extinction_threshold": 0.1},
+            question="What do good and bad years do to a cycle?",
+            topic=topics.HARVEST,
         ),
     ),
 )
@@ -151,12 +174,16 @@ SCALED = Model(
             "From ellipse to triangle",
             "Small orbits are nearly ellipses around (1, 1); large ones press against a triangle.",
             {"initial": [1.3, 1], "more_initial": [[2.5, 1], [5, 1], [10, 1]]},
+            question="How does a cycle change shape as it grows?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "small-orbit",
             "A small orbit",
             "Close to the center the period is 2π/√α, and the predators lag by a quarter of it.",
             {"initial": [1.12, 1]},
+            question="How far do predators lag behind their prey?",
+            topic=topics.PREDATION,
         ),
     ),
 )

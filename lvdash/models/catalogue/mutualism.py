@@ -1,5 +1,6 @@
 """Two species that help each other."""
 
+from lvdash.models import topics
 from lvdash.models.model import Model, Parameter, Preset, Species
 
 ORDER = 50
@@ -25,18 +26,28 @@ MUTUALISM = Model(
         "Every partner adds the same amount of room, however many there are.",
     ),
     presets=(
-        Preset("mutual-help", "Both gain", "Together, each settles above its own carrying capacity."),
+        Preset(
+            "mutual-help",
+            "Both gain",
+            "Together, each settles above its own carrying capacity.",
+            question="How much do two partners gain from each other?",
+            topic=topics.MUTUALISM,
+        ),
         Preset(
             "runaway",
             "Runaway benefit",
             "With a₁₂a₂₁ above 1 the nullclines never cross, and both reach infinity in a finite time.",
             {"parameters": {"a12": 1.1, "a21": 1.1}},
+            question="What goes wrong when help has no limit?",
+            topic=topics.MUTUALISM,
         ),
         Preset(
             "commensalism",
             "Commensalism",
             "Species 2 gains, while species 1 ends just where it would alone.",
             {"parameters": {"a12": 0}},
+            question="What if the help goes only one way?",
+            topic=topics.MUTUALISM,
         ),
     ),
 )
@@ -61,6 +72,8 @@ OBLIGATE = Model(
             "Bees and avocado flowers",
             "Below the saddle both collapse. A little above it, both blow up in a finite time.",
             {"more_initial": [[1.5, 0.7]]},
+            question="What if neither partner can live alone?",
+            topic=topics.MUTUALISM,
         ),
     ),
 )

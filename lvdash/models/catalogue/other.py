@@ -1,5 +1,6 @@
 """Voters, and the starting point for equations of one's own."""
 
+from lvdash.models import topics
 from lvdash.models.model import Model, Parameter, Preset, Species
 
 ORDER = 90
@@ -25,6 +26,8 @@ VOTERS = Model(
             "Two parties",
             "The total never changes, and every start ends on the line of equilibria p x = q y.",
             {"more_initial": [[60, 0], [30, 90]]},
+            question="Where do the polls settle if voters keep switching?",
+            topic=topics.BEYOND,
         ),
     ),
 )
@@ -51,6 +54,8 @@ CUSTOM = Model(
             "Prey with an Allee effect",
             "Prey that start above A reach a balance with the predators. Below A they cannot recover.",
             {"more_initial": [[1.8, 0.5]]},
+            question="Can prey be too few to recover?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "epidemic",
@@ -62,6 +67,8 @@ CUSTOM = Model(
                 "initial": [0.99, 0.01, 0],
                 "t_end": 60,
             },
+            question="Why does an epidemic end before everyone has had it?",
+            topic=topics.DISEASE,
         ),
     ),
 )

@@ -1,5 +1,6 @@
 """Hosts and parasitoids with separate generations."""
 
+from lvdash.models import topics
 from lvdash.models.model import Model, Parameter, Preset, Species
 
 ORDER = 80
@@ -29,6 +30,8 @@ NICHOLSON_BAILEY = Model(
             "growing-swings",
             "Ever wilder swings",
             "The equilibrium is unstable: each outbreak is larger than the last.",
+            question="Can a parasitoid alone keep its host steady?",
+            topic=topics.GENERATIONS,
         ),
     ),
 )
@@ -49,19 +52,28 @@ CROWDED = Model(
     assumptions=(*_ASSUMPTIONS, "Crowded hosts leave fewer offspring."),
     presets=(
         Preset(
-            "host-steady", "A stable point", "Crowding of the hosts damps the swings.", {"initial": [40, 3]}
+            "host-steady",
+            "A stable point",
+            "Crowding of the hosts damps the swings.",
+            {"initial": [40, 3]},
+            question="Can crowding calm a host and its parasitoid?",
+            topic=topics.GENERATIONS,
         ),
         Preset(
             "host-curve",
             "An invariant curve",
             "The generations never repeat, yet they all fall on one closed curve.",
             {"parameters": {"K": 65}, "initial": [40, 7], "t_end": 200},
+            question="Can numbers cycle without ever repeating?",
+            topic=topics.GENERATIONS,
         ),
         Preset(
             "host-chaos",
             "Chaos",
             "With fast-growing hosts the generations scatter, and nearby starts soon part ways.",
             {"parameters": {"r": 3.2, "K": 100}, "t_end": 300},
+            question="What if the hosts breed very fast?",
+            topic=topics.GENERATIONS,
         ),
     ),
 )

@@ -1,5 +1,6 @@
 """Predators that can only eat so fast."""
 
+from lvdash.models import topics
 from lvdash.models.model import Model, Parameter, Preset, Species
 
 ORDER = 30
@@ -39,12 +40,16 @@ ROSENZWEIG_MACARTHUR = Model(
             "A limit cycle",
             "Orbits from inside and outside end on the same loop.",
             {"parameters": {"K": 7.5}, "initial": [2.4, 1.5], "more_initial": [[8, 2.5]], "t_end": 150},
+            question="Can every start end on the same cycle?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "enrichment",
             "The paradox of enrichment",
             "Drag K past 6: a richer habitat turns a steady state into swings, and brings no more prey at rest.",
             {"parameters": {"K": 4.5}, "t_end": 150},
+            question="Can a richer habitat make life less stable?",
+            topic=topics.PREDATION,
         ),
         Preset(
             "kick-limit-cycle",
@@ -56,6 +61,8 @@ ROSENZWEIG_MACARTHUR = Model(
                 "t_end": 160,
                 "pulses": [{"time": 66, "fraction": [0.3, 0.8]}],
             },
+            question="Does a limit cycle recover from a shock?",
+            topic=topics.HARVEST,
         ),
     ),
 )
@@ -76,6 +83,8 @@ HOLLING_III = Model(
             "Rare prey find refuge",
             "Even a flood of predators cannot push the prey much below 0.1, and the swings die down.",
             {"parameters": {"K": 5}, "initial": [3, 6]},
+            question="What if rare prey can hide?",
+            topic=topics.PREDATION,
         ),
     ),
 )
@@ -95,12 +104,20 @@ RATIO_DEPENDENT = Model(
         "At the origin both rates are taken as 0. No Jacobian exists there.",
     ),
     presets=(
-        Preset("sharing", "Sharing the prey", "Predators get in one another's way, and both settle."),
+        Preset(
+            "sharing",
+            "Sharing the prey",
+            "Predators get in one another's way, and both settle.",
+            question="What if predators get in one another's way?",
+            topic=topics.PREDATION,
+        ),
         Preset(
             "joint-collapse",
             "Both die out together",
             "Efficient predators eat the last prey and then starve, which no Lotka–Volterra predator can do.",
             {"parameters": {"a": 3}, "t_end": 20},
+            question="Can predators eat their prey to extinction?",
+            topic=topics.PREDATION,
         ),
     ),
 )

@@ -1,0 +1,11 @@
+"""The topics that presets are filed under."""
+
+ONE_POPULATION = "One population"
+GENERATIONS = "Separate generations"
+PREDATION = "Predators and prey"
+COMPETITION = "Competition"
+MUTUALISM = "Mutualism"
+DISEASE = "Disease"
+HARVEST = "Harvest, pests and chance"
+WEBS = "Food webs, seasons and chaos"
+BEYOND = "Beyond ecology"

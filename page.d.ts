@@ -35,6 +35,16 @@ interface Lvdash {
   preview?(key: string): boolean;
   /** By the name in a button's data-command. */
   commands: Record<string, (argument: string) => unknown>;
+  /** The address of one of the server's routes. */
+  route(name: string): string;
+  isDark(): boolean;
+  screen(): { touch: boolean };
+  showDialog(title: string, ...content: Node[]): void;
+  element<Name extends keyof HTMLElementTagNameMap>(
+    name: Name,
+    properties: Partial<HTMLElementTagNameMap[Name]>,
+    ...children: (Node | string)[]
+  ): HTMLElementTagNameMap[Name];
   /** Asks the server to perform a named action. */
   act(name: string, value?: unknown): void;
   /** Changes the value that a control's key stands for. */

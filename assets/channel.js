@@ -12,10 +12,13 @@
   let whenIdle = [];
 
   let prefix;
-  lv.post = (route, body, signal) => {
+  lv.route = (name) => {
     prefix ??= JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+    return `${prefix}api/${name}`;
+  };
+  lv.post = (route, body, signal) => {
     const headers = { "Content-Type": "application/json" };
-    return fetch(`${prefix}api/${route}`, { method: "POST", headers, body: JSON.stringify(body), signal });
+    return fetch(lv.route(route), { method: "POST", headers, body: JSON.stringify(body), signal });
   };
 
   lv.refusalOf = async (response) =>

@@ -19,7 +19,9 @@ def tag(name: str, /, *children: str, **attributes: str) -> Markup:
     for key, value in attributes.items():
         pairs += f' {key.rstrip("_").replace("_", "-")}="{html.escape(value)}"'
     inner = "".join(map(_escaped, children))
-    return Markup(f"<{name}{pairs}>" if name in ("input", "meta") else f"<{name}{pairs}>{inner}</{name}>")
+    return Markup(
+        f"<{name}{pairs}>" if name in ("img", "input", "meta") else f"<{name}{pairs}>{inner}</{name}>"
+    )
 
 
 def join(parts: Iterable[str], separator: str = "") -> Markup:

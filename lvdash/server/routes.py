@@ -7,11 +7,13 @@ from dash.development.base_component import Component
 from flask import Blueprint, Response, abort
 from pydantic import BaseModel
 
+from lvdash.models.catalogue import PRESETS
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.files import file_stem
 from lvdash.server.bodies import body_as
 from lvdash.server.hosting import MAX_REQUEST_BYTES
 from lvdash.server.pacing import BusyError, Pacer
+from lvdash.ui import gallery
 from lvdash.ui.panels.present import qr_markup, report_parts
 from lvdash.ui.registry import DOWNLOADS
 from lvdash.ui.request import Request
@@ -19,6 +21,9 @@ from lvdash.ui.update import current_page, update
 
 api = Blueprint("api", __name__)
 pacer = Pacer()
+
+_THUMBNAIL_SECONDS = 24 * 3600
+"""For which a browser keeps one. A preset seldom changes, and then hardly at this size."""
 
 
 def _plain(value: Any) -> Any:
@@ -69,6 +74,22 @@ def _report() -> Response:
 @api.post("/api/qr")
 def _qr() -> Response:
     return Response(qr_markup(body_as(_Address).link), mimetype="text/plain")
+
+
+@api.get("/api/gallery")
+def _gallery() -> Response:
+    return Response(gallery.cards(), mimetype="text/html")
+
+
+@api.get("/api/thumbnail/<any(light, dark):theme>/<preset>.svg")
+def _thumbnail(theme: str, preset: str) -> Response:
+    if preset not in PRESETS:
+        abort(404)
+    with pacer.turn():
+        picture = gallery.picture_of(preset, theme == "dark")
+    return Response(
+        picture, mimetype="image/svg+xml", headers={"Cache-Control": f"public, max-age={_THUMBNAIL_SECONDS}"}
+    )
 
 
 @api.get("/healthz")

@@ -5,7 +5,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from lvdash.figures.theme import FONT
-from lvdash.ui import ids, side
+from lvdash.ui import gallery, ids, side
 from lvdash.ui.panels import community, equations, files, modifiers, plots, present, summary, values
 from lvdash.ui.registry import TABS
 from lvdash.ui.state import EXPLORE
@@ -55,7 +55,7 @@ def frame() -> list[Component]:
     brand = html.H1(["lvdash", html.Small("population dynamics")])
     tabs = html.Nav(segments("view.tab", EXPLORE, TABS, "View"), **attributes(aria_label="Views"))
     return [
-        html.Header([brand, tabs, files.toolbar(*present.buttons())], className="top"),
+        html.Header([brand, gallery.opener(), tabs, files.toolbar(*present.buttons())], className="top"),
         html.Main([sidebar, results, side.layout()]),
     ]
 

@@ -2,6 +2,7 @@
 /** @import { Point, Scene, Sheet } from "./types.d.ts" */
 import { Plane } from "./plane.mjs";
 import { regionsOf } from "./regions.mjs";
+import { anchorOf } from "./slice.mjs";
 
 export class Canvas {
   /** @type {Plane | undefined} */
@@ -16,6 +17,7 @@ export class Canvas {
   constructor(scene, sheet) {
     this.scene = scene;
     this.sheet = sheet;
+    this.anchor = anchorOf(scene, sheet.shows);
     const [turn, tilt] = sheet.figure.layout.meta.turns ?? [0, 0];
     const angles = [scene.view.turn ?? turn, scene.view.tilt ?? tilt];
     this.turned = angles[0] !== turn || angles[1] !== tilt;
@@ -29,7 +31,7 @@ export class Canvas {
   }
 
   get plane() {
-    this.#plane ??= new Plane(this.scene, this.sheet);
+    this.#plane ??= new Plane(this.scene, this.sheet, this.anchor);
     return this.#plane;
   }
 

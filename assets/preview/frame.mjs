@@ -4,6 +4,7 @@ import { Canvas } from "./canvas.mjs";
 import { equilibriaOf } from "./equilibria.mjs";
 import { columns, LAYERS } from "./layers.mjs";
 import { pathsOf } from "./paths.mjs";
+import { liesIn } from "./slice.mjs";
 import { HandOver, systemOf } from "./system.mjs";
 
 /** @type {(figure: Figure, width: number, height: number) => Sheet} */
@@ -50,7 +51,7 @@ function tracesOf(canvas) {
   const markers = (sheet.shows.equilibria && scene.recipe.equilibria?.markers) || {};
   for (const [name, marker] of Object.entries(markers)) {
     const points = scene.equilibria
-      .filter(({ kind }) => kind === name)
+      .filter(({ kind, state }) => kind === name && liesIn(state, canvas.anchor, sheet.shows))
       .map(({ state }) => canvas.pointOf(state));
     if (points.length) traces.push({ type: "scatter", mode: "markers", marker, ...columns(points) });
   }

@@ -13,17 +13,20 @@ const POLE = 3;
 /** @type {Point} */
 export const GAP = [Number.NaN, Number.NaN];
 
-/** Two species vary, and any others stay at their starting values. Populations exist from zero up only. */
+/** Two species vary, and any others are as the slice has them. Populations exist from zero up only. */
 export class Plane {
   /**
    * @param {Scene} scene
    * @param {Sheet} sheet
+   * @param {number[]} anchor A state in the slice.
    */
-  constructor({ system, recipe }, sheet) {
+  constructor({ system, recipe }, sheet, anchor) {
     this.system = system;
     this.time = recipe.fieldTime;
     this.pair = sheet.shows.species;
-    this.state = [...system.starts[0]];
+    this.anchor = anchor;
+    this.slopes = sheet.shows.slice?.slopes;
+    this.state = [...anchor];
     this.windows = [sheet.x, sheet.y].map(({ range }, k) =>
       range.map((end) => (system.signed[this.pair[k]] ? end : Math.max(end, 0))),
     );
@@ -54,9 +57,15 @@ export class Plane {
    * @type {(x: number, y: number) => Float64Array}
    */
   growth(x, y) {
-    this.state[this.pair[0]] = x;
-    this.state[this.pair[1]] = y;
-    return this.system.field(this.time, this.state);
+    const { state, anchor, pair, system } = this;
+    this.slopes?.forEach(([across, up], i) => {
+      state[i] = anchor[i] + across * (x - anchor[pair[0]]) + up * (y - anchor[pair[1]]);
+    });
+    state[pair[0]] = x;
+    state[pair[1]] = y;
+    const growth = system.field(this.time, state);
+    const overdrawn = this.slopes && state.some((value, i) => value < 0 && !system.signed[i]);
+    return overdrawn ? growth.map(() => Number.NaN) : growth;
   }
 
   /** @type {(point: Point) => Point} */

@@ -160,6 +160,8 @@ export interface Shows {
   kind: "time" | "plane" | "line" | "space";
   species: number[];
   equilibria?: boolean;
+  /** Of three or more species. See lvdash/figures/slices.py. */
+  slice?: { kind: "whole" | "totals" | "equilibrium" | "mean"; slopes: number[][] | null };
   /** The corners of the box in space. */
   bottom: number[];
   top: number[];

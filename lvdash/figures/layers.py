@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lvdash.analysis.equilibria import Equilibrium
 from lvdash.analysis.plane import Plane, Region
 from lvdash.figures.axes import Axis, binary
 from lvdash.figures.curve import Curve
@@ -178,11 +179,16 @@ def equilibrium_markers(theme: Theme) -> dict[str, dict[str, Any]]:
     return {name: {"symbol": symbol, **style} for name, symbol in _MARKS.items()}
 
 
-def equilibria(canvas: Canvas, legend: bool, place: Callable[[Array], Array] | None = None) -> list[Trace]:
-    """`place` gives the points for the states of a single species."""
+def equilibria(
+    canvas: Canvas,
+    legend: bool,
+    place: Callable[[Array], Array] | None = None,
+    among: Sequence[Equilibrium] | None = None,
+) -> list[Trace]:
+    """`place` gives the points for the states of a single species. By default, `among` is all of them."""
     markers = equilibrium_markers(canvas.scene.theme)
     groups: dict[str, list[Any]] = {}
-    for point in canvas.scene.equilibria.points[-60:]:
+    for point in (canvas.scene.equilibria.points if among is None else among)[-60:]:
         if len(point.state) > 3 and point.stability != "stable" and not point.state.all():
             continue  # projected, the many saddles on the edges would only be clutter
         groups.setdefault(point.kind if point.kind in _MARKS else point.stability, []).append(point)

@@ -7,6 +7,7 @@ from lvdash.figures.following import following, showing
 from lvdash.figures.layers import Canvas
 from lvdash.figures.phase_line import phase_line, slope_field
 from lvdash.figures.scene import Scene
+from lvdash.figures.slices import Slice, slice_of
 from lvdash.figures.space import orbit_in_space
 from lvdash.figures.theme import Figure, Trace, figure
 from lvdash.figures.view import PHASE_PLANE, VECTOR_FIELD, FigureId
@@ -67,22 +68,23 @@ def planes(scene: Scene) -> tuple[Figure, Figure]:
     if len(scene.names) == 1:
         return phase_line(scene), slope_field(scene)
     phase, field = plane_canvas(scene, PHASE_PLANE), plane_canvas(scene, VECTOR_FIELD)
+    cut = slice_of(scene, field.pair)
     if len(scene.names) > 2:
         species = scene.view.species(len(scene.names))
         left = orbit_in_space(scene, species) if len(species) == 3 else _phase_plane(phase, _orbits(phase))
-        return left, _vector_field(field, [])
+        return left, _vector_field(field, cut, _orbits(field)[: cut.runs] if cut.runs else [])
     orbits = _orbits(phase)
     alike = (phase.x.range, phase.y.range) == (field.x.range, field.y.range)
-    return _phase_plane(phase, orbits), _vector_field(field, orbits if alike else _orbits(field))
+    return _phase_plane(phase, orbits), _vector_field(field, cut, orbits if alike else _orbits(field))
 
 
 def plane_of(canvas: Canvas) -> Plane:
     return Plane(canvas.scene.dynamics, canvas.pair, canvas.scene.starts[0], canvas.x.range, canvas.y.range)
 
 
-def _resting_curve(canvas: Canvas, legend: bool) -> list[Trace]:
-    scene, plane = canvas.scene, plane_of(canvas)
-    if not scene.equilibria.continuum or len(scene.names) > 2 or plane.is_empty:
+def _resting_curve(canvas: Canvas, plane: Plane, legend: bool) -> list[Trace]:
+    scene = canvas.scene
+    if not scene.equilibria.continuum or plane.is_empty:
         return []
     line = scene.theme.stroke(scene.theme.faint, 7)
     curve = canvas.scatter(
@@ -95,7 +97,7 @@ def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
     scene, theme = canvas.scene, canvas.scene.theme
     width = 1.8 if len(orbits[0].times) < 900 else 1.0
     traces = [
-        *_resting_curve(canvas, legend=True),
+        *(_resting_curve(canvas, plane_of(canvas), legend=True) if len(scene.names) == 2 else []),
         *observations.in_plane(canvas),
         *_pinned(canvas),
         *_highlight(canvas),
@@ -115,10 +117,11 @@ def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
     return figure(scene.view, traces, canvas.x, canvas.y, caption="; ".join(captions), meta=meta)
 
 
-def _vector_field(canvas: Canvas, orbits: list[Curve]) -> Figure:
-    """With more than two species this is a slice, which the orbits and equilibria do not lie in."""
-    scene, plane = canvas.scene, plane_of(canvas)
-    traces = _resting_curve(canvas, legend=False) + (_highlight(canvas) if orbits else [])
+def _vector_field(canvas: Canvas, cut: Slice, orbits: list[Curve]) -> Figure:
+    """Of the runs and the equilibria, it shows those that lie in the slice."""
+    scene, plane = canvas.scene, cut.plane(canvas.x.range, canvas.y.range)
+    traces = _resting_curve(canvas, plane, legend=False) if cut.is_exact else []
+    traces += _highlight(canvas) if orbits else []
     opacity = 0.5 if sum(len(orbit.times) for orbit in orbits) > 900 else 1
     traces += [
         following(layers.orbit(canvas, orbit, scene.theme.muted, 1.1, opacity=opacity), "orbit", run=run)
@@ -132,6 +135,7 @@ def _vector_field(canvas: Canvas, orbits: list[Curve]) -> Figure:
             *layers.signs(canvas, regions),
         ]
     traces.append(layers.starts(canvas, legend=False))
-    traces += layers.equilibria(canvas, legend=False) if orbits else []
-    meta = {"starts": True, **showing("plane", canvas.pair, equilibria=bool(orbits))}
-    return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption(), meta=meta)
+    traces += layers.equilibria(canvas, legend=False, among=cut.equilibria)
+    meta = {"starts": True, **showing("plane", canvas.pair, equilibria=True, **cut.for_preview())}
+    caption = "<br>".join(filter(None, (cut.caption, scene.field_caption())))
+    return figure(scene.view, traces, canvas.x, canvas.y, caption=caption, meta=meta)

@@ -140,7 +140,6 @@ class Scene:
         """Which field is drawn, where the rates depend on more than the point in the figure."""
         scenario = self.scenario
         parts = {
-            "Slice: other species at their starting values": len(self.names) > 2,
             "Direction of one generation's jump": self.dynamics.discrete and len(self.names) > 1,
             "Field at t = 0": not self.dynamics.autonomous and not over_time,
             "Field after the changes in time": self.dynamics.autonomous

@@ -5,8 +5,12 @@ import os
 import numpy as np
 import pytest
 
+from lvdash.figures.slices import slice_of
 from lvdash.models.catalogue import CATALOGUE
 from lvdash.scenario.validate import preset_scenario
+from lvdash.ui.request import Request
+from lvdash.ui.solving import scene_of
+from lvdash.ui.state import Page
 from tests.preview.drag import SIZES, Drag, farthest, previewer
 from tests.random_models.parts import random_model
 from tests.support import classic, community, points_of, typed, unpack
@@ -39,9 +43,13 @@ def assert_has_the_true_field(drag):
         drag.scenario.dynamics(seasons=False),
         drag.figures[name]["layout"]["meta"]["shows"]["species"],
     )
+    cut = slice_of(scene_of(Page(drag.scenario, Request().view)), tuple(pair)) if len(pair) == 2 else None
+    anchor = cut.anchor if cut else np.array(drag.scenario.initial)
 
     def rates_at(trace):
-        states = np.tile(drag.scenario.initial, (len(trace["x"]), 1)).T
+        states = np.tile(anchor, (len(trace["x"]), 1)).T
+        if cut and cut.slopes is not None:
+            states += cut.slopes @ (points_of(trace) - anchor[pair]).T
         states[pair] = points_of(trace).T
         return dynamics.rates(drag.before["preview"]["fieldTime"], states)[pair]
 
@@ -52,7 +60,7 @@ def assert_has_the_true_field(drag):
             u / units[0] + 1j * v / units[1]
             for u, v in ((unpack(arrows["u"]), unpack(arrows["v"])), (across, up))
         )
-        assert np.angle(drawn / true) == pytest.approx(0, abs=1e-6)
+        assert np.angle(drawn / true) == pytest.approx(0, abs=0.02 if cut and cut.kind == "mean" else 1e-6)
     for which, labels in enumerate(drag.layer(name, "signs")):
         assert [text[-1] for text in labels["text"]] == [
             "=↑↓"[int(s)] for s in np.sign(rates_at(labels)[which])
@@ -193,3 +201,30 @@ def test_stability_changes_at_a_hopf_point(frame, capacity, symbol):
     rates = ["x' = x*(1 - x/K) - x*y/(1/3 + x)", "y' = y*(x/(1/3 + x) - 0.5)"]
     drag = Drag(frame, typed(rates, {"K": 1.5}, [0.5, 0.5], t_end=30), {"parameters.K": capacity})
     assert [found for found, _ in drag.equilibria("phase-plane") if "circle" in found] == [symbol]
+
+
+SIRS = ["S' = w*R - 3*S*I", "I' = 3*S*I - I", "R' = I - w*R - m*R"]
+FORCED = ["x' = x*(a - x - z)", "y' = y*(x - y)", "z' = 0.5 + 0.3*sin(t) - z"]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "edits", "kind"),
+    [
+        (typed(SIRS, {"w": 0.1, "m": 0}, [0.99, 0.01, 0], t_end=40), {"initial.0": 0.8}, "totals"),
+        (typed(FORCED, {"a": 2}, [1, 1, 1], t_end=20), {"parameters.a": 1.5}, "mean"),
+        (preset_scenario("cascade"), {"harvest.2": 0}, "equilibrium"),
+        (preset_scenario("cascade"), {"harvest.2": 1}, "equilibrium"),
+    ],
+)
+def test_the_slice_moves_with_a_drag(frame, scenario, edits, kind):
+    drag = Drag(frame, scenario, edits)
+    assert drag.figures["vector-field"]["layout"]["meta"]["shows"]["slice"]["kind"] == kind
+    assert drag.miss() < 1
+    assert_marks_only_true_equilibria(drag, all_of_them=True)
+    assert_has_the_true_field(drag)
+
+
+@pytest.mark.parametrize(("values", "edited"), [({"w": 0, "m": 0}, "w"), ({"w": 0.1, "m": 0}, "m")])
+def test_a_plane_that_stops_being_exact_is_handed_over(frame, values, edited):
+    drag = Drag(frame, typed(SIRS, values, [0.99, 0.01, 0], t_end=40), {f"parameters.{edited}": 0.05})
+    assert drag.handed_over == "the plane is no longer exact"

@@ -1,0 +1,148 @@
+"""Which plane the vector field shows of three or more species. assets/preview/slice.mjs follows the same rules."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from lvdash.analysis.equilibria import Equilibrium
+from lvdash.analysis.plane import Plane, Range
+from lvdash.figures.curve import Curve
+from lvdash.figures.scene import Scene
+from lvdash.models.types import Array
+
+Kind = Literal["whole", "totals", "equilibrium", "mean"]
+
+_SAME = 1e-6
+"""As a share of a species' size: values this close lie in the same slice."""
+_MOST_NAMED = 2
+"""More names make a caption wider than a phone."""
+
+
+@dataclass(frozen=True)
+class _TiltedPlane(Plane):
+    """The other species change along with the pair. There is no flow where one of them would be negative."""
+
+    slopes: Array | None = None
+
+    def _growth(self, points: Array) -> Array:
+        assert self.slopes is not None
+        pair, flat = list(self.pair), points.reshape(2, -1)
+        states = self.anchor[:, None] + self.slopes @ (flat - self.anchor[pair, None])
+        states[pair] = flat
+        growth = self.dynamics.growth(self.time, states)[pair]
+        growth[:, (np.delete(states * ~self.dynamics.signed[:, None], pair, 0) < 0).any(0)] = np.nan
+        return growth.reshape(points.shape)
+
+    def _line(self, which: int) -> Array:
+        """Not from the window's corners, some of which have no flow."""
+        return self._contour(which)
+
+
+@dataclass(frozen=True)
+class Slice:
+    scene: Scene
+    pair: tuple[int, int]
+    kind: Kind
+    """What sets the other species. In a `whole` plane they have no effect on the pair."""
+    anchor: Array
+    """A state in the slice."""
+    slopes: Array | None = None
+    """Shape (n, 2): how conserved totals make each species change with the pair."""
+
+    @cached_property
+    def others(self) -> list[int]:
+        return [i for i in range(len(self.anchor)) if i not in self.pair]
+
+    def plane(self, x: Range, y: Range) -> Plane:
+        window = (self.scene.dynamics, self.pair, self.anchor, x, y)
+        return Plane(*window) if self.slopes is None else _TiltedPlane(*window, slopes=self.slopes)
+
+    @property
+    def runs(self) -> int:
+        """How many of the runs, from the first on, stay in the slice. Other starts have totals of their own."""
+        scenario = self.scene.scenario
+        if self.kind == "whole":
+            return len(self.scene.curves)
+        return int(self.kind == "totals" and not (scenario.doses or scenario.is_noisy or scenario.is_seasonal))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the pair's rates are those of the whole system, wherever it is."""
+        return self.kind in ("whole", "totals")
+
+    @property
+    def equilibria(self) -> list[Equilibrium]:
+        """Those that lie in the slice."""
+        held = self.anchor[self.others]
+        return [
+            point
+            for point in self.scene.equilibria.points
+            if self.is_exact or np.allclose(point.state[self.others], held, rtol=_SAME, atol=0)
+        ]
+
+    @property
+    def caption(self) -> str:
+        if not self.others:
+            return ""
+        few = len(self.others) <= _MOST_NAMED
+        names = " and ".join(self.scene.names[i] for i in self.others) if few else "the other species"
+        return {
+            "whole": f"These two do not depend on {names}",
+            "totals": f"Slice: {names} making up the conserved total",
+            "equilibrium": f"Slice: {names} held at the marked equilibrium",
+            "mean": f"Slice: {names} held at the run's mean",
+        }[self.kind]
+
+    def for_preview(self) -> dict[str, Any]:
+        slopes = None if self.slopes is None else self.slopes.tolist()
+        return {"slice": {"kind": self.kind, "slopes": slopes}} if self.others else {}
+
+
+def _mean(curve: Curve, since: float, discrete: bool) -> Array:
+    """Over time, from this share of the run on. A closed orbit's is that of one turn."""
+    late = curve.times >= (0 if curve.period else since * curve.times[-1])
+    times, values = curve.times[late], curve.values[late]
+    if discrete or times[-1] == times[0]:
+        return np.asarray(values.mean(0))
+    return np.asarray(np.diff(times) / (times[-1] - times[0]) @ (values[1:] / 2 + values[:-1] / 2))
+
+
+def _stands_alone(scene: Scene, pair: list[int], sizes: Array) -> bool:
+    """Whether the pair's rates ignore the other species. Tried at many sizes, since a switch may hide an effect."""
+    random = np.random.default_rng(0)
+    one, other = sizes[:, None] * 10 ** random.uniform(-2, 1, (2, len(sizes), 32))
+    other[pair] = one[pair]
+    times = (0.0,) if scene.dynamics.autonomous else (0.0, scene.scenario.t_end / np.pi)
+    growth = scene.dynamics.growth
+    return all(np.array_equal(growth(t, one)[pair], growth(t, other)[pair], equal_nan=True) for t in times)
+
+
+def _slopes_within_totals(scene: Scene, pair: list[int]) -> Array | None:
+    """None unless the totals fix every other species."""
+    weights = scene.equilibria.problem.totals.weights
+    system = np.vstack([np.eye(len(scene.names))[pair], weights])
+    if not len(system) == len(scene.names) == np.linalg.matrix_rank(system):
+        return None
+    return np.asarray(np.linalg.inv(system)[:, :2])
+
+
+@np.errstate(all="ignore")
+def slice_of(scene: Scene, pair: tuple[int, int]) -> Slice:
+    """An exact plane if there is one. Else through the stable or coexistence equilibrium that is nearest to the
+    second half of the first run; without any, through that run's mean."""
+    start, curve, discrete = scene.starts[0], scene.curves[0], scene.dynamics.discrete
+    if len(start) == 2:
+        return Slice(scene, pair, "whole", start)
+    sizes = np.abs(curve.values).max(0)
+    sizes = np.where(sizes > 0, sizes, 1.0)
+    if _stands_alone(scene, list(pair), sizes):
+        return Slice(scene, pair, "whole", start)
+    if (slopes := _slopes_within_totals(scene, list(pair))) is not None:
+        return Slice(scene, pair, "totals", start, slopes)
+    rests = [p.state for p in scene.equilibria.points[-60:] if p.stability == "stable" or p.state.all()]
+    if not rests:
+        return Slice(scene, pair, "mean", _mean(curve, 0, discrete))
+    late = _mean(curve, 0.5, discrete)
+    return Slice(scene, pair, "equilibrium", min(rests, key=lambda rest: np.linalg.norm((rest - late) / sizes)))

@@ -16,8 +16,8 @@ Kind = Literal["whole", "totals", "equilibrium", "mean"]
 
 _SAME = 1e-6
 """As a share of a species' size: values this close lie in the same slice."""
-_MOST_NAMED = 2
-"""More names make a caption wider than a phone."""
+_MOST_LETTERS = 12
+"""Longer names make a caption wider than a phone."""
 
 
 @dataclass(frozen=True)
@@ -86,10 +86,11 @@ class Slice:
     def caption(self) -> str:
         if not self.others:
             return ""
-        few = len(self.others) <= _MOST_NAMED
-        names = " and ".join(self.scene.names[i] for i in self.others) if few else "the other species"
+        names = " and ".join(self.scene.names[i] for i in self.others)
+        names = names if len(names) <= _MOST_LETTERS else "the rest"
+        pair = " and ".join(self.scene.symbols[i] for i in self.pair)
         return {
-            "whole": f"These two do not depend on {names}",
+            "whole": f"{pair} do not depend on {names}",
             "totals": f"Slice: {names} making up the conserved total",
             "equilibrium": f"Slice: {names} held at the marked equilibrium",
             "mean": f"Slice: {names} held at the run's mean",

@@ -39,7 +39,7 @@ def test_a_conserved_total_gives_the_exact_plane():
 
 def test_a_pair_that_ignores_the_rest_has_its_orbit():
     figure, caption = field_of(typed(["S' = -b*S*I", "I' = b*S*I - I", "R' = I"], {"b": 2}, [0.9, 0.1, 0]))
-    assert caption == "These two do not depend on R"
+    assert caption == "S and I do not depend on R"
     s, i = points_of(next(trace for trace in figure["data"] if "customdata" in trace)).T
     assert s + i - np.log(s / 0.9) / 2 == pytest.approx(1, abs=1e-4)
 

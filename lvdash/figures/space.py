@@ -15,13 +15,22 @@ from lvdash.figures.curve import Curve
 from lvdash.figures.following import following, showing
 from lvdash.figures.layers import Canvas
 from lvdash.figures.scene import Scene
+from lvdash.figures.svg.ticks import ticks
 from lvdash.figures.theme import Figure, Trace, figure
 from lvdash.figures.view import PHASE_PLANE
 from lvdash.models.types import Array
-from lvdash.scenario.numbers import rounded
 
 _CORNERS = np.array(list(product((0.0, 1.0), repeat=3)))
 _EDGES = np.array([(a, b, a * np.nan) for a, b in combinations(_CORNERS, 2) if np.abs(a - b).sum() == 1])
+_SCALES = np.array([[(0, 0, 0), (0, -0.5, -0.65)], [(0, 0, 0), (-0.5, 0, -0.65)], [(0, 1, 0), (-0.8, 0.5, 0)]])
+"""For each axis, the corner where its scale starts and the way its ticks point: outside, as the box first stands."""
+_RAISED = str.maketrans("−0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _scale(low: float, high: float) -> tuple[list[float], list[str]]:
+    """Round values, as shares of an edge and in writing."""
+    found = ticks({"type": "linear", "range": (low, high), "minexponent": 4}, "x", 0)
+    return [tick.place for tick in found], [tick.text + tick.exponent.translate(_RAISED) for tick in found]
 
 
 def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
@@ -45,8 +54,8 @@ def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
         )
 
     tall = float(np.abs(up).sum())
-    reach = max(0.85, 0.62 * width / height)
-    x, y = Axis("", (-reach, reach), width + 50), Axis("", (-0.5 * tall - 0.06, 0.5 * tall + 0.1), height + 35)
+    reach = max(1.1, 0.72 * width / height)
+    x, y = Axis("", (-reach, reach), width + 50), Axis("", (-0.5 * tall - 0.17, 0.5 * tall + 0.1), height + 35)
     canvas = Canvas(scene, (0, 1), x, y)
 
     def part_of_box(unit: Array, mode: str, **style: Any) -> Trace:
@@ -54,12 +63,19 @@ def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
 
     traces = [part_of_box(_EDGES.reshape(-1, 3), "lines", line=theme.stroke(theme.faint, 0.6))]
     for k, i in enumerate(species):
-        edge = np.outer([0, 1], np.eye(3)[k])
-        name = f"{scene.names[i]}: {rounded(bottom[k], 2)} to {rounded(top[k], 2)}"
-        font = {"color": theme.colour(i), "size": 14 * theme.scale, "weight": 700}
+        along, (foot, outward) = np.eye(3)[k], _SCALES[k]
+        shares, labels = _scale(bottom[k], top[k])
+        spots = foot + np.outer(shares, along)
+        marks = np.stack([spots, spots + 0.035 * outward, spots * np.nan], axis=1).reshape(-1, 3)
+        font = {"color": theme.colour(i), "size": 11 * theme.scale, "shadow": theme.halo}
+        bold = font | {"size": 14 * theme.scale, "weight": 700}
         traces += [
-            part_of_box(edge, "lines", name=name, line=theme.line(i)),
-            part_of_box(1.08 * edge[1:], "text", text=[scene.symbols[i]], textfont=font),
+            part_of_box(foot + np.outer([0, 1], along), "lines", name=scene.names[i], line=theme.line(i)),
+            part_of_box(marks, "lines", line=theme.stroke(theme.colour(i), 1.2)),
+            part_of_box(spots + 0.13 * outward, "text", text=labels, textfont=font),
+            part_of_box(
+                (foot + along / 2 + 0.3 * outward)[None], "text", text=[scene.symbols[i]], textfont=bold
+            ),
         ]
 
     def sampled(curve: Curve) -> Curve:

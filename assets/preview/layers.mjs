@@ -151,8 +151,29 @@ export const LAYERS = {
     );
   },
 
-  cobweb(canvas, { steps }) {
-    const visits = canvas.scene.paths[0].states.slice(0, steps).flatMap(([level]) => [level, level]);
+  iterate(canvas, { steps }) {
+    const { system, recipe } = canvas.scene;
+    const allowed = (/** @type {number} */ level) => (system.signed[0] ? level : Math.max(level, 0));
+    const rates = ratesAlong(
+      canvas,
+      Array.from({ length: steps }, (_, k) => k / (steps - 1)),
+    );
+    return everyPoint(
+      canvas.sheet,
+      rates.map(([level, rate]) => {
+        const next = [allowed(level + rate)];
+        return [
+          level,
+          allowed(next[0] + wholeRates(system, next, system.field(recipe.fieldTime + 1, next))[0]),
+        ];
+      }),
+    );
+  },
+
+  cobweb(canvas, { steps, stride = 1 }) {
+    const visits = canvas.scene.paths[0].states
+      .slice(0, steps)
+      .flatMap(([level], k) => (k % stride ? [] : [level, level]));
     return everyPoint(
       canvas.sheet,
       visits.slice(1).map((level, k) => [visits[k], level]),

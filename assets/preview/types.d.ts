@@ -138,6 +138,7 @@ export interface Meta {
   length: number;
   grid: [number, number];
   steps: number;
+  stride?: number;
   corners: Numbers;
 }
 

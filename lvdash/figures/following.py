@@ -8,7 +8,7 @@ from lvdash.figures.theme import Trace
 Layer = Literal[
     "series", "doses", "slopes", "rests",  # over time
     "orbit", "heads", "starts", "dosed", "equilibria", "field", "nullcline", "signs", "resting",  # in a plane
-    "rate", "cobweb", "directions",  # of one species
+    "rate", "cobweb", "iterate", "directions",  # of one species
     "box", "projected",  # in space
 ]  # fmt: skip
 

@@ -1,4 +1,5 @@
-"""What stands in for the two planes when there is one species: a phase line, and slopes over time."""
+"""What stands in for the two planes when there is one species: a phase line and slopes over time, or for a map
+the cobweb and the second iterate."""
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from lvdash.figures.view import PHASE_PLANE, VECTOR_FIELD
 from lvdash.models.types import Array
 
 _COBWEB_STEPS = 150
+_ITERATE_POINTS = 600
+"""The second iterate of a humped map is steep near zero."""
 
 
 def _rates(scene: Scene, x: Array, t: float = 0.0) -> Array:
@@ -64,6 +67,43 @@ def phase_line(scene: Scene) -> Figure:
     ]
     meta = {"starts": True, **showing("line", [0], equilibria=True)}
     return figure(scene.view, traces, canvas.x, canvas.y, caption=scene.field_caption(), meta=meta)
+
+
+def second_iterate(scene: Scene) -> Figure:
+    """Two generations on against this one. It meets the diagonal at each equilibrium and each point of a 2-cycle."""
+    theme, window = scene.theme, scene.view.window(VECTOR_FIELD)
+    width, height = scene.view.size(VECTOR_FIELD)
+    x, least = scene.population_axis(0, window.x, width, 2.5), -np.inf if scene.dynamics.signed[0] else 0.0
+    levels = np.linspace(max(x.range[0], least), max(x.range[1], least), _ITERATE_POINTS)
+    once = np.maximum(levels + _rates(scene, levels), least)
+    twice = np.maximum(once + _rates(scene, once, 1.0), least)
+    # The curve may leave the frame where it is far from the diagonal.
+    top = min(np.nanmax([*twice, levels[-1]]), levels[-1] + x.span)
+    y = Axis.chosen("Two generations on", window.y, (x.range[0], float(top + 0.15 * x.span)), height)
+    canvas = Canvas(scene, (0, 0), x, y)
+
+    def on_diagonal(values: Array) -> Array:
+        return np.column_stack([values, values])
+
+    visits = np.repeat(scene.curves[0].values[:_COBWEB_STEPS:2, 0], 2)
+    web = canvas.scatter(
+        np.column_stack([visits[:-1], visits[1:]]),
+        "lines",
+        name="every second generation",
+        line=theme.stroke(theme.ink, 1),
+    )
+    curve = canvas.scatter(
+        np.column_stack([levels, twice]), "lines", name=f"f(f({scene.symbols[0]}))", line=theme.line(0)
+    )
+    traces = [
+        canvas.scatter(on_diagonal(levels[[0, -1]]), "lines", line=theme.stroke(theme.muted, 1.5)),
+        following(curve, "iterate", steps=_ITERATE_POINTS),
+        following(web, "cobweb", steps=_COBWEB_STEPS, stride=2),
+        layers.starts(canvas, False, on_diagonal(scene.starts[:, 0])),
+        *layers.equilibria(canvas, False, on_diagonal),
+    ]
+    caption = scene.field_caption() or "Unmarked crossings of the diagonal are 2-cycles"
+    return figure(scene.view, traces, x, y, caption=caption, meta=showing("line", [0], equilibria=True))
 
 
 def slope_field(scene: Scene) -> Figure:

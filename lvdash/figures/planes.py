@@ -2,10 +2,11 @@
 
 from lvdash.analysis.plane import Plane
 from lvdash.figures import layers, observations
+from lvdash.figures.community import food_web, is_large, may_circle
 from lvdash.figures.curve import Curve
 from lvdash.figures.following import following, showing
 from lvdash.figures.layers import Canvas
-from lvdash.figures.phase_line import phase_line, slope_field
+from lvdash.figures.phase_line import phase_line, second_iterate, slope_field
 from lvdash.figures.scene import Scene
 from lvdash.figures.slices import Slice, slice_of
 from lvdash.figures.space import orbit_in_space
@@ -64,9 +65,11 @@ def _pinned(canvas: Canvas) -> list[Trace]:
 
 
 def planes(scene: Scene) -> tuple[Figure, Figure]:
-    """(phase plane, vector field)."""
+    """(phase plane, vector field), or what stands in for them."""
     if len(scene.names) == 1:
-        return phase_line(scene), slope_field(scene)
+        return phase_line(scene), second_iterate(scene) if scene.dynamics.discrete else slope_field(scene)
+    if is_large(scene.scenario):
+        return food_web(scene), may_circle(scene)
     phase, field = plane_canvas(scene, PHASE_PLANE), plane_canvas(scene, VECTOR_FIELD)
     cut = slice_of(scene, field.pair)
     if len(scene.names) > 2:

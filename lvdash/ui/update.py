@@ -4,10 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from lvdash.analysis.fate import UNDETERMINED
-from lvdash.figures.planes import planes
+from lvdash.figures.main import main_figures
 from lvdash.figures.scene import Scene
-from lvdash.figures.theme import Figure
-from lvdash.figures.time_series import time_series
 from lvdash.scenario.edits import apply_edits
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.links import to_link
@@ -57,10 +55,6 @@ def _flags(page: Page) -> dict[str, bool]:
         | tabs
         | _united(panel.flags(page) for panel in PANELS)
     )
-
-
-def main_figures(scene: Scene) -> dict[str, Figure]:
-    return dict(zip(ids.FIGURES, (time_series(scene), *planes(scene)), strict=True))
 
 
 def update(request: Request) -> dict[str, Any]:

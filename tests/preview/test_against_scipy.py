@@ -228,3 +228,14 @@ def test_the_slice_moves_with_a_drag(frame, scenario, edits, kind):
 def test_a_plane_that_stops_being_exact_is_handed_over(frame, values, edited):
     drag = Drag(frame, typed(SIRS, values, [0.99, 0.01, 0], t_end=40), {f"parameters.{edited}": 0.05})
     assert drag.handed_over == "the plane is no longer exact"
+
+
+@pytest.mark.parametrize("rule", ["x*exp(r*(1 - x))", "2*r*x*(1 - x)", "r*x/(1 + x) + 0.1*sin(t)^2"])
+def test_the_second_iterate_and_its_cobweb(frame, rule):
+    drag = Drag(frame, typed([f"x(t+1) = {rule}"], {"r": 2.1}, [0.1], t_end=12), {"parameters.r": 2.2})
+    for layer in ("iterate", "cobweb"):
+        own, true = (
+            drag.pixels("vector-field", points_of(drag.layer("vector-field", layer, figures)[0]))
+            for figures in (drag.figures, drag.after)
+        )
+        assert max(farthest(own, true, SIZES["vector-field"]), farthest(true, own, SIZES["vector-field"])) < 1

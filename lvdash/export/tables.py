@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from lvdash.data.table import Table
-from lvdash.solvers.trajectory import STATISTICS, Trajectory
+from lvdash.solvers.trajectory import Trajectory
 
 
 def _cell(value: float | str) -> str:
@@ -29,17 +29,8 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[float | str]]) -> s
 
 def trajectory_csv(trajectory: Trajectory) -> str:
     """`t`, then each start's species. The cells of a run that stopped early are empty from there on."""
-    length = max(len(run.rows) for run in trajectory.runs)
-    header, columns = ["t"], [trajectory.times[:length, None]]
-    for k, run in enumerate(trajectory.runs):
-        names = [f"{name} (start {k + 1})" if k else name for name in trajectory.scenario.species]
-        rows = run.rows
-        if run.ensemble:
-            names = [f"{name} {statistic}" for statistic in STATISTICS for name in names]
-            rows = np.hstack(list(run.ensemble.at(trajectory.times[: len(rows)])))
-        header += names
-        columns.append(np.pad(rows, ((0, length - len(rows)), (0, 0)), constant_values=np.nan))
-    return write_csv(header, np.hstack(columns).tolist())
+    header, columns = zip(*trajectory.columns(), strict=True)
+    return write_csv(header, np.column_stack(columns).tolist())
 
 
 def table_csv(table: Table) -> str:

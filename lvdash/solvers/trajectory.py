@@ -95,6 +95,29 @@ class Trajectory:
     def messages(self) -> list[str]:
         return texts(self.caveats)
 
+    def columns(self) -> list[tuple[str, Array]]:
+        """`t`, then each start's species, with their names in the CSV. A run that stopped early goes on as NaN."""
+        length = max(len(run.rows) for run in self.runs)
+        columns = [("t", self.times[:length])]
+        for k, run in enumerate(self.runs):
+            names = [f"{name} (start {k + 1})" if k else name for name in self.scenario.species]
+            rows = run.rows
+            if run.ensemble:
+                names = [f"{name} {statistic}" for statistic in STATISTICS for name in names]
+                rows = np.hstack(list(run.ensemble.at(self.times[: len(rows)])))
+            rows = np.pad(rows, ((0, length - len(rows)), (0, 0)), constant_values=np.nan)
+            columns += zip(names, rows.T, strict=True)
+        return columns
+
+    def table(self) -> dict[str, Array]:
+        """The columns by name, as `pandas.DataFrame` takes them. A name that repeats gains ".1", as in pandas."""
+        table: dict[str, Array] = {}
+        for name, values in self.columns():
+            while name in table:
+                name += ".1"
+            table[name] = values
+        return table
+
     def _early_end(self, run: Run) -> list[Caveat]:
         if run.outcome is Outcome.COMPLETE:
             return []

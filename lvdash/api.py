@@ -11,10 +11,12 @@ from lvdash.scenario.schema import Scenario
 from lvdash.scenario.validate import read_scenario
 
 if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
     from lvdash.data.table import Reading, Table
     from lvdash.solvers.trajectory import Trajectory
 
-__all__ = ["InputError", "Scenario", "analyze", "fit", "load", "read_table", "simulate", "sweep"]
+__all__ = ["InputError", "Scenario", "analyze", "fit", "load", "plot", "read_table", "simulate", "sweep"]
 
 FilePath = str | os.PathLike[str]
 Source = Scenario | Mapping[str, Any] | FilePath
@@ -42,10 +44,21 @@ def load(source: Source) -> Scenario:
 
 
 def simulate(scenario: Source, points: int = limits.DEFAULT_POINTS) -> "Trajectory":
-    """The result has `times`, `runs` (one a start, each with `rows`), `complete` and `messages`."""
+    """The result has `times`, `runs` (one a start, each with `rows`), `complete`, `messages` and `table()`."""
     from lvdash.solvers.simulate import simulate
 
     return simulate(load(scenario), points)
+
+
+def plot(scenario: Source, log: bool = False, axes: Sequence[str] | None = None) -> dict[str, "go.Figure"]:
+    """The page's figures: "time-series", "phase-plane" and "vector-field". Caveats are in `layout.meta["messages"]`.
+
+    `log` is for the time series. Of three or more species, `axes` names two for the planes, or three for a box.
+    """
+    loaded = load(scenario)
+    from lvdash.figures.standalone import as_plotly, scene_of
+
+    return as_plotly(scene_of(loaded, log, axes))
 
 
 def analyze(scenario: Source, fate: bool = True) -> dict[str, Any]:

@@ -76,6 +76,16 @@ def _simulate(args: argparse.Namespace) -> int:
     return DONE if trajectory.complete else STOPPED_EARLY
 
 
+def _plot(args: argparse.Namespace) -> int:
+    scenario = api.load(args.scenario)
+    from lvdash.figures.standalone import as_svg, scene_of
+
+    scene = scene_of(scenario, args.log, _names(args.axes))
+    _print(as_svg(scene))
+    _tell(*texts(scene.caveats))
+    return DONE if scene.trajectory.complete else STOPPED_EARLY
+
+
 def _analyze(args: argparse.Namespace) -> int:
     return _print_json(api.analyze(args.scenario))
 
@@ -166,6 +176,9 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument(
         "--points", type=int, default=limits.DEFAULT_POINTS, help="rows (default: %(default)s)"
     )
+    plot = command("plot", _plot, "print the three figures as one SVG")
+    plot.add_argument("--log", action="store_true", help="a log axis for the time series")
+    plot.add_argument("--axes", metavar="A,B[,C]", help="of three or more species, those on the planes' axes")
     command("analyze", _analyze, "print the equilibria and the orbit's fate as JSON")
     sweep = command("sweep", _sweep, "print the bifurcations and branches over a range as JSON")
     sweep.add_argument(

@@ -183,6 +183,7 @@ function planeOf(growth) {
   return new Plane(
     { system: plain, recipe: { fieldTime: 0 } },
     { shows: { species: [0, 1] }, x: axis(0, 4), y: axis(0, 4) },
+    [1, 1],
   );
 }
 

@@ -55,7 +55,7 @@ def orbit_in_space(scene: Scene, species: list[int]) -> Figure:
 
     tall = float(np.abs(up).sum())
     reach = max(1.1, 0.72 * width / height)
-    x, y = Axis("", (-reach, reach), width + 50), Axis("", (-0.5 * tall - 0.17, 0.5 * tall + 0.1), height + 35)
+    x, y = Axis("", (-reach, reach), width + 50), Axis("", (-0.5 * tall - 0.27, 0.5 * tall + 0.1), height + 35)
     canvas = Canvas(scene, (0, 1), x, y)
 
     def part_of_box(unit: Array, mode: str, **style: Any) -> Trace:

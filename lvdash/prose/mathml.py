@@ -1,7 +1,7 @@
 """Equations as MathML, which browsers typeset themselves: no library to load."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from markupsafe import Markup
 
@@ -40,8 +40,24 @@ def operator(sign: str) -> Markup:
     return tag("mo", sign)
 
 
-def _bracketed(inner: str, left: str = "(", right: str = ")") -> Markup:
-    return row(operator(left), inner, operator(right))
+def product(*factors: Markup) -> Markup:
+    return row(join(factors, _THIN))
+
+
+def _is_tall(markup: str) -> bool:
+    return "<mfrac>" in markup
+
+
+def bracketed(inner: str, left: str = "(", right: str = ")") -> Markup:
+    """Brackets around a fraction are marked, for assets/text.css to draw where the browser may not stretch them."""
+    if not _is_tall(inner):
+        return row(tag("mo", left, stretchy="false"), inner, tag("mo", right, stretchy="false"))
+    return tag("mrow", operator(left), inner, operator(right), class_="tall round" if left == "(" else "tall")
+
+
+def _root(inner: Markup) -> Markup:
+    """A root sign that does not stretch would seem to cover a fraction's numerator alone."""
+    return tag("msup", bracketed(inner), tag("mn", "1/2")) if _is_tall(inner) else tag("msqrt", inner)
 
 
 def _leads_with_number(node: Node) -> bool:
@@ -49,7 +65,7 @@ def _leads_with_number(node: Node) -> bool:
 
 
 def _called(name: str, arguments: Iterable[str]) -> Markup:
-    return row(name, _bracketed(join(arguments, operator(","))))
+    return row(name, bracketed(join(arguments, operator(","))))
 
 
 def _word(text: str) -> Markup:
@@ -94,12 +110,12 @@ def _typeset(node: Node, species: Sequence[str], least: int = _EITHER) -> Markup
         case "pow":
             markup, level = tag("msup", part(0, _ATOM), part(1)), _PRODUCT
         case "sqrt":
-            markup, level = tag("msqrt", part(0)), _PRODUCT
+            markup, level = _root(part(0)), _PRODUCT
         case "abs":
-            markup, level = _bracketed(part(0), "|", "|"), _ATOM
+            markup, level = bracketed(part(0), "|", "|"), _ATOM
         case _:
             markup, level = _called(tag("mi", node.op), map(part, range(len(node.args)))), _PRODUCT
-    return _bracketed(markup) if level < least else markup
+    return bracketed(markup) if level < least else markup
 
 
 def _negative(node: Node) -> bool:
@@ -120,17 +136,20 @@ def _left_side(line: Line, species: Sequence[str]) -> Markup:
     return row(tag("mtext", "next"), _THIN, _THIN, name) if line.kind == "next" else name
 
 
-def equation(left: str, right: str) -> Markup:
-    return tag("div", tag("math", left, operator("="), right, displaystyle="true"), class_="equation")
+def equation(left: str, right: str, *more: str) -> Markup:
+    """Chromium never breaks a line inside <math>, so each of the `more` terms has its own."""
+    pieces = [join([left, operator("="), right]), *more]
+    return tag("div", *(tag("math", piece, displaystyle="true") for piece in pieces), class_="equation")
 
 
-def typeset(equations: Equations) -> Markup:
-    species = equations.species
+def typeset(equations: Equations, added: Mapping[str, Sequence[Markup]] | None = None) -> Markup:
+    """`added` has further terms for the rates, by species, each with its sign."""
+    species, added = equations.species, added or {}
     lines = sorted(equations.lines, key=lambda line: line.kind in ("part", "function"))
-    return join(equation(_left_side(line, species), _typeset(line.right, species)) for line in lines)
 
+    def written(line: Line) -> Markup:
+        more = added.get(line.name, ())
+        right = _typeset(line.right, species, _SUM if more else _EITHER)
+        return equation(_left_side(line, species), right, *more)
 
-def community_equation() -> Markup:
-    x_i, x_j = identifier("x_i"), identifier("x_j")
-    total = row(tag("msub", tag("mtext", "Σ"), tag("mtext", "j")), _THIN, identifier("A_ij"), _THIN, x_j)
-    return equation(derivative(x_i), row(x_i, _bracketed(row(identifier("r_i"), operator("+"), total))))
+    return join(map(written, lines))

@@ -12,7 +12,8 @@ from lvdash.equations.parser import settle
 from lvdash.equations.tokens import GREEK, EquationError
 from lvdash.models.typed import TYPED_MODEL, typed_model
 from lvdash.prose.markup import join, paragraphs, tag
-from lvdash.prose.mathml import community_equation, identifier, typeset
+from lvdash.prose.mathml import identifier
+from lvdash.prose.solved import MOST_WRITTEN_OUT, typeset_model
 from lvdash.scenario.checks import MODIFIERS
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.schema import Scenario
@@ -144,16 +145,12 @@ def layout() -> Component:
     )
 
 
-def typeset_model(scenario: Scenario) -> Markup:
-    model = scenario.declaration
-    added = {
-        "harvest −h x": scenario.harvest,
-        "seasons μ sin(νt) x": scenario.seasons,
-        "noise σ x dW": scenario.noise,
-    }
-    terms = ", ".join(term for term, present in added.items() if present)
-    typed = typeset(model.equations) if model.text else community_equation()
-    return typed + paragraphs([f"Each rate also gets {terms}."] if terms else [], "aside")
+def _numbers_typeset(page: Page) -> object:
+    """What the typeset equations depend on, besides the model."""
+    scenario = page.scenario
+    written_out = not scenario.declaration.text and len(scenario.initial) <= MOST_WRITTEN_OUT
+    modifiers = [getattr(scenario, name) for name in MODIFIERS]
+    return modifiers, scenario.lags, written_out and scenario.parameters
 
 
 def _assumptions(page: Page) -> Markup:
@@ -168,7 +165,7 @@ def _assumptions(page: Page) -> Markup:
 
 PANEL = Panel(
     regions=(
-        Region(ids.EQUATIONS, lambda page: typeset_model(page.scenario)),
+        Region(ids.EQUATIONS, lambda page: typeset_model(page.scenario), _numbers_typeset),
         Region(ids.EDITOR, _editor),
         Region(ids.ASSUMPTIONS, _assumptions),
     )

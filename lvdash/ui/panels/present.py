@@ -14,13 +14,13 @@ from lvdash.figures.time_series import time_series
 from lvdash.prose.markup import join, paragraphs, tag
 from lvdash.prose.numbers import equilibria_table, orbit_table
 from lvdash.prose.report import report
+from lvdash.prose.solved import typeset_model
 from lvdash.scenario.caveats import texts
 from lvdash.scenario.validate import read_scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action
 from lvdash.ui.folders import assets_folder
 from lvdash.ui.panel import Panel
-from lvdash.ui.panels.equations import typeset_model
 from lvdash.ui.panels.summary import headline_text, warnings
 from lvdash.ui.solving import scene_of, with_patient_fate
 from lvdash.ui.state import Page

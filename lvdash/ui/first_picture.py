@@ -22,7 +22,7 @@ _LAPTOP: dict[str, Sizes] = {
     EXPLORE: ((1008, 232), (496, 333), (496, 333)),
     "lessons": ((664, 225), (324, 325), (324, 325)),
 }
-_BESIDE_PANEL: Sizes = ((476, 236), (476, 297), (476, 297))
+_BESIDE_PANEL: Sizes = ((610, 215), (296, 310), (296, 310))
 _PHONE: Sizes = ((366, 212), (366, 300), (366, 300))
 """The three figures on the likeliest screens. On any other they stretch, with arrows a little out of shape."""
 

@@ -40,7 +40,11 @@ def graph(name: str) -> Component:
 def card(name: str, title: str, *tools: Component) -> Component:
     more = menu(
         "⋯",
-        {"Zoom in": command("zoomIn", name), "Zoom out": command("zoomOut", name)},
+        {
+            "Enlarge": command("enlarge", name),
+            "Zoom in": command("zoomIn", name),
+            "Zoom out": command("zoomOut", name),
+        },
         {
             "Show as table": command("showTable", name),
             "Save as PNG": command("savePng", name),
@@ -49,9 +53,10 @@ def card(name: str, title: str, *tools: Component) -> Component:
         label=f"{title}: zoom, table, save",
     )
     unzoom = button("Reset zoom", size="compact-xs", className="when-zoomed", **command("resetZoom", name))
+    shrink = button("✕ Shrink", size="compact-xs", className="when-enlarged", **command("shrink"))
     return html.Section(
         [
-            html.Header([html.H2(id=f"{name}-title"), *tools, unzoom, more]),
+            html.Header([html.H2(id=f"{name}-title"), *tools, unzoom, shrink, more]),
             html.Div(
                 [graph(name), html.Canvas(className="overlay")],
                 className="plot",
@@ -70,9 +75,15 @@ def layout() -> list[Component]:
         size="compact-xs",
         **command("play"),
     )
-    hint = html.Span("Drag the start, or click for another", className="hint when-one-start when-flat")
+    hint = html.Span(
+        "Drag the start, or click for another", className="hint when-one-start when-flat when-roomy"
+    )
     clear = button(
-        "Clear extra orbits", size="compact-xs", className="when-more-starts", **triggers(clear_starts)
+        html.Span(["Clear", html.Span(" extra orbits", className="when-roomy")]),
+        size="compact-xs",
+        className="when-more-starts",
+        **attributes(aria_label="Clear extra orbits"),
+        **triggers(clear_starts),
     )
     return [
         card(TIME_SERIES, "Time series", switch("view.log", "Log axis"), play),

@@ -47,7 +47,7 @@ def test_a_pasted_table_asks_what_it_cannot_know(page):
 
 
 def test_built_in_data_travel_in_a_link_and_models_compare_by_aic(page):
-    page.open("?view.tab=data").choose("dataset", "Hare and lynx, 1900–1920")
+    page.open("?view.tab=data").press("Hare and lynx, 1900–1920")
     assert "Hudson's Bay" in page.text("#side-controls")
     page.open(page.driver.current_url).press("Fit").finish_job()
     page.choose("model", "Logistic prey").press("Fit").finish_job()

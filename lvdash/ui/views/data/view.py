@@ -17,7 +17,7 @@ from lvdash.figures.observations import residual_figure, share_figure
 from lvdash.figures.scene import Scene
 from lvdash.figures.view import SIDE_A
 from lvdash.prose.fits import LOSS_NAMES, comparison, misfit_line
-from lvdash.prose.markup import paragraphs
+from lvdash.prose.markup import join, paragraphs
 from lvdash.scenario.errors import InputError, unknown
 from lvdash.solvers.budget import RUN_WORK, Budget
 from lvdash.ui import ids
@@ -28,14 +28,17 @@ from lvdash.ui.panels.pickers import preset_page
 from lvdash.ui.solving import with_quick_fate
 from lvdash.ui.state import Page
 from lvdash.ui.views.data import upload  # noqa: F401 - declares its actions
+from lvdash.ui.views.data.cards import series_card
 from lvdash.ui.views.data.observed import OWN, link_setting, with_observations
 from lvdash.ui.views.data.settings import DataSettings, FitRequest
 from lvdash.ui.widgets import attributes, button, command, labelled, select
 
 _INTRODUCTION = (
-    "Is it true? Lay real counts over the model, drag the sliders to match them, then let the computer fit.",
+    "Is it true? Lay real counts over the model, drag the sliders to match them, then let the computer fit."
+)
+_OWN_TABLES = (
     "Your own table can be CSV, text or a workbook, up to 5 MB and 10,000 rows. It needs a column of times and "
-    "one for each species. It stays in your browser: the server keeps nothing.",
+    "one for each species. It stays in your browser: the server keeps nothing."
 )
 
 
@@ -143,7 +146,8 @@ def side(scene: Scene, page: Page, moving: bool) -> Side:
     if settings.share:
         return _share(scene)
     if not page.scenario.data:
-        return Side(paragraphs(_INTRODUCTION))
+        cards = [series_card(key, triggers(choose_dataset, key)) for key in DATASETS]
+        return Side(join([paragraphs([_INTRODUCTION]), *cards, paragraphs([_OWN_TABLES], "aside")]))
     try:
         target = Target.of(page.scenario, settings.loss)
     except InputError as error:
@@ -172,17 +176,18 @@ def controls(page: Page, scene: Scene) -> list[Component]:
     settings = page.settings(DataSettings)
     source, data = _source(page), page.scenario.data
     series = [{"value": key, "label": dataset.name} for key, dataset in DATASETS.items()]
+    picker = select(
+        "dataset",
+        source or None,
+        series,
+        "Built-in data",
+        placeholder=data.name if data else "",
+        className="whole-row",
+    )
     parts: list[Component] = [
         html.Div(
             [
-                select(
-                    "dataset",
-                    source or None,
-                    series,
-                    "Built-in data",
-                    placeholder=data.name if data else "Choose built-in data",
-                    className="grow",
-                ),
+                picker if data or source else html.Span("Your own table:", className="grow"),
                 button("Upload…", **command("chooseUpload")),
                 button("Paste…", **command("pasteUpload")),
                 *(
@@ -203,7 +208,7 @@ def controls(page: Page, scene: Scene) -> list[Component]:
             id=ids.control("select", "view.fixed"),
             value=[path for path in settings.fixed if path in labels],
             data=[{"value": path, "label": text} for path, text in labels.items()],
-            placeholder="Choose any; the rest are fitted",
+            placeholder="None: all are fitted",
             size="xs",
             **attributes(aria_label="Values held fixed"),
         )

@@ -11,6 +11,7 @@ from selenium.webdriver.common.by import By
 
 FIGURES = ("time-series", "phase-plane", "vector-field")
 LAPTOP, PHONE = (1366, 768), (390, 844)
+TABLET, EMBED = (768, 1024), (800, 600)
 
 
 def chromium_options():

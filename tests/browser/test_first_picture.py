@@ -5,7 +5,7 @@ import pytest
 
 import lvdash
 from lvdash.scenario.links import to_link
-from tests.browser.page import LAPTOP, PHONE, until
+from tests.browser.page import LAPTOP, PHONE, TABLET, until
 from tests.servers import fetch
 from tests.support import classic
 
@@ -50,8 +50,10 @@ def states_of(page):
         ("", LAPTOP, "dark"),
         ("?view.tab=analyse&view.preset=no-way-back&view.log=1", PHONE, "light"),
         ("?view.projector=1&view.embed=1&view.scheme=light&view.preset=pesticide", (1700, 950), "dark"),
+        ("?view.preset=adriatic", TABLET, "light"),
+        ("?view.tab=data", LAPTOP, "light"),
     ],
-    ids=["dark laptop", "phone with a side panel", "embedded on a projector"],
+    ids=["dark laptop", "phone with a side panel", "embedded on a projector", "tablet", "cards of data"],
 )
 def test_nothing_jumps_flashes_or_goes_blank(page, states_of, link, size, device):
     page.cdp("Emulation.setEmulatedMedia", features=[{"name": "prefers-color-scheme", "value": device}])

@@ -69,11 +69,13 @@
 
   lv.showFrame = (figures) => {
     lv.flag("live", true);
-    for (const [id, { data }] of Object.entries(figures)) {
+    for (const [id, { data, layout }] of Object.entries(figures)) {
       if (!surfaces.has(id)) {
         surfaces.set(id, lv.surfaceOf(id));
         lv.graphOf(id).classList.add("painted-over");
       }
+      const [now, drawn] = [layout, lv.graphOf(id).layout].map((one) => one?.annotations?.[0]?.text);
+      lv.graphOf(id).classList.toggle("outdated-caption", now !== drawn);
       if (surfaces.get(id)) lv.paint(surfaces.get(id), data);
     }
   };

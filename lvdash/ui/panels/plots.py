@@ -4,6 +4,8 @@ from dash import html
 from dash.development.base_component import Component
 from markupsafe import Markup, escape
 
+from lvdash.figures.community import is_large
+from lvdash.figures.main import titles
 from lvdash.figures.view import PHASE_PLANE, TIME_SERIES, VECTOR_FIELD, FigureId
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
@@ -93,15 +95,12 @@ def layout() -> list[Component]:
 
 
 def _titles(page: Page) -> dict[str, Markup]:
-    shown, discrete = len(page.view.species(len(page.scenario.initial))), page.scenario.declaration.discrete
-    phase = ("Cobweb" if discrete else "Phase line", "Phase plane", "Phase space")[shown - 1]
-    titles = ("Time series", phase, "Slope field" if shown == 1 else "Vector field")
-    return {f"{name}-title": escape(title) for name, title in zip(ids.FIGURES, titles, strict=True)}
+    return {f"{name}-title": escape(title) for name, title in titles(page.scenario, page.view).items()}
 
 
 def _axes(page: Page) -> list[Component]:
     names, view = page.scenario.species, page.view
-    if len(names) < 3:
+    if len(names) < 3 or is_large(page.scenario):
         return []
     species = [{"value": str(i), "label": name} for i, name in enumerate(names)]
     chosen = [*view.species(len(names)), -1]
@@ -130,7 +129,12 @@ def _axes(page: Page) -> list[Component]:
 
 def _flags(page: Page) -> dict[str, bool]:
     shown = page.view.species(len(page.scenario.initial))
-    return {"more-starts": bool(page.scenario.more_initial), "in-space": len(shown) == 3}
+    large = is_large(page.scenario)
+    return {
+        "more-starts": bool(page.scenario.more_initial),
+        "in-space": len(shown) == 3 and not large,
+        "no-planes": large,
+    }
 
 
 PANEL = Panel(

@@ -162,7 +162,7 @@ def doses(canvas: Canvas) -> list[Trace]:
     marker = {"color": scene.theme.dose, "size": 8 * scene.theme.scale, "symbol": "square"}
     if not len(points):
         return []
-    return [following(canvas.scatter(points, "markers", name="after a pulse", marker=marker), "dosed")]
+    return [following(canvas.scatter(points, "markers", name="pulse", marker=marker), "dosed")]
 
 
 def starts(canvas: Canvas, legend: bool, points: Array | None = None) -> Trace:

@@ -73,7 +73,7 @@ def test_a_packed_link_never_shows_the_defaults_curves(states_of):
         lvdash.load(classic(species=["Voles", "Owls"], more_initial=starts)), {"padding": "x" * 2000}
     )
     states = states_of("?#" + link.partition("#")[2])
-    assert "Voles" in states[-1]["sentence"]
+    assert "Each start" in states[-1]["sentence"]
     assert not [
         state for state in states if "Baboons" in state["sentence"] or (state["curves"] and not state["live"])
     ]

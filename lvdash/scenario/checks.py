@@ -10,13 +10,14 @@ from lvdash.models.model import Model
 from lvdash.models.typed import TYPED_MODEL
 from lvdash.scenario import limits
 from lvdash.scenario.errors import InputError, quoted, unknown
+from lvdash.scenario.individuals import check_individuals
 from lvdash.scenario.numbers import exact
 from lvdash.scenario.paths import describe
 from lvdash.scenario.schema import Scenario
 
 _NOT_NEGATIVE = "It cannot be negative: enter 0 or more."
 _POSITIVE = "It cannot be negative or zero: enter more than 0."
-MODIFIERS = ("harvest", "seasons", "pulses", "extinction_threshold", "noise")
+MODIFIERS = ("harvest", "seasons", "pulses", "extinction_threshold", "noise", "individuals")
 
 
 def check(scenario: Scenario, model: Model) -> None:
@@ -32,6 +33,8 @@ def check(scenario: Scenario, model: Model) -> None:
     checker.delays()
     checker.typed_delays()
     checker.observations()
+    if scenario.individuals:
+        check_individuals(scenario)
 
 
 class _Checker:
@@ -142,10 +145,11 @@ class _Checker:
             self.require(threshold > 0, "extinction_threshold", threshold, _NOT_NEGATIVE)
         if noise := scenario.noise:
             self.none_negative(noise.sigma, "noise.sigma")
-            self.between("noise.seed", noise.seed, 0, limits.MAX_SEED)
-            self.between(
-                "noise.runs", noise.runs, 1, min(limits.MAX_RUNS, limits.MAX_NOISY_CURVES // self.size)
-            )
+        most_runs = min(limits.MAX_RUNS, limits.MAX_NOISY_CURVES // self.size)
+        for name, chance in (("noise", scenario.noise), ("individuals", scenario.individuals)):
+            if chance:
+                self.between(f"{name}.seed", chance.seed, 0, limits.MAX_SEED)
+                self.between(f"{name}.runs", chance.runs, 1, most_runs)
 
     def pulses(self) -> None:
         pulses, end, doses = self.scenario.pulses, self.scenario.t_end, 0.0

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from lvdash.scenario.bounds import check_bounds
 from lvdash.scenario.errors import InputError
+from lvdash.scenario.individuals import with_whole_counts
 from lvdash.scenario.numbers import as_typed, read_number
 from lvdash.scenario.paths import describe, replaced, value_at
 from lvdash.scenario.schema import Scenario
@@ -26,7 +27,9 @@ def apply_edits(scenario: Scenario, edits: Mapping[str, str | float]) -> tuple[S
                 value = numbers * len(old) if len(numbers) == 1 else numbers
             if isinstance(old, int | float) and isinstance(entry, str):
                 value = read_number(entry, describe(path, fields), path)
-            scenario = read_scenario(replaced(fields, path, value))
+            edited = replaced(fields, path, value)
+            # A drag cannot aim at whole numbers, but what is typed is taken at its word.
+            scenario = read_scenario(edited if isinstance(entry, str) else with_whole_counts(edited))
         except InputError as error:
             errors[path] = (
                 f"{error} The figures still use {as_typed(old)}." if isinstance(old, float) else str(error)

@@ -61,6 +61,8 @@ def describe(path: str, fields: Mapping[str, Any]) -> str:
             return f"The harvest of {species(i)}"
         case ["seasons" | "noise" as part, name, *index]:
             return f"The {part.removesuffix('s')}'s {name}{''.join(f' for {species(i)}' for i in index)}"
+        case ["individuals", "seed" | "runs" as name]:
+            return f"The {'number of runs' if name == 'runs' else name} for individuals"
         case ["pulses" | "delays" as part, k, name, *index]:
             what = "repeat time (every)" if name == "every" else name
             return f"The {what} of {part[:-1]} {int(k) + 1}{''.join(f' for {species(i)}' for i in index)}"

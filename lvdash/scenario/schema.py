@@ -11,6 +11,7 @@ from lvdash.models.catalogue import CATALOGUE
 from lvdash.models.community import CommunityModel
 from lvdash.models.derived import typed_pasts
 from lvdash.models.dynamics import Dynamics
+from lvdash.models.events import Event, model_events
 from lvdash.models.model import Model
 from lvdash.models.modified import Modified
 from lvdash.models.past import Past
@@ -53,6 +54,11 @@ class Pulse(Part):
 
 class Noise(Part):
     sigma: Numbers
+    seed: Whole = 1
+    runs: Whole = 100
+
+
+class Individuals(Part):
     seed: Whole = 1
     runs: Whole = 100
 
@@ -111,6 +117,7 @@ class Scenario(Part):
     pulses: Many[Pulse] = ()
     extinction_threshold: Number | None = None
     noise: Noise | None = None
+    individuals: Individuals | None = None
     delays: Many[Delay] = ()
     data: Observations | None = None
     _import_notes: tuple[str, ...] = PrivateAttr(())
@@ -176,6 +183,15 @@ class Scenario(Part):
     @property
     def is_noisy(self) -> bool:
         return bool(self.noise and any(self.noise.sigma))
+
+    @property
+    def is_random(self) -> bool:
+        """Whether a start gives many different runs, by noise or by individuals."""
+        return self.is_noisy or self.individuals is not None
+
+    def events(self) -> list[Event]:
+        """The births, deaths and moves behind the rates, with harvest. Raises NoEventsError."""
+        return model_events(self.declaration, self.parameters, self.harvest or ())
 
     def dynamics(self, seasons: bool = True, parameters: Mapping[str, Any] | None = None) -> Dynamics:
         """The rates with harvest and seasons. Pulses, noise, delays and the threshold are the solvers'."""

@@ -21,6 +21,7 @@ from lvdash.scenario.schema import (
     FORMAT_VERSION,
     Community,
     Delay,
+    Individuals,
     Many,
     Noise,
     Number,
@@ -41,6 +42,7 @@ _PARTS: dict[str, type[Part]] = {
     "seasons": Seasons,
     "pulses": Pulse,
     "noise": Noise,
+    "individuals": Individuals,
     "delays": Delay,
     "data": Observations,
 }

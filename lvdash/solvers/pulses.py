@@ -36,7 +36,7 @@ class Schedule:
     def __init__(self, pulses: Sequence[Pulse], size: int) -> None:
         self.pulses, self.size = pulses, size
 
-    def _striking(self, time: float) -> list[Pulse]:
+    def striking(self, time: float) -> list[Pulse]:
         """Those with an instant dose at `time`, in their listed order."""
         return [
             pulse
@@ -57,7 +57,7 @@ class Schedule:
     def strike(self, time: float, logs: Array) -> Array:
         """ln x of populations, shape (n, ...), after the instant doses at `time`."""
         column = (-1, *[1] * (logs.ndim - 1))
-        for pulse in self._striking(time):
+        for pulse in self.striking(time):
             if pulse.fraction:
                 with np.errstate(divide="ignore"):
                     logs = logs + np.log1p(-np.reshape(pulse.fraction, column))
@@ -67,7 +67,7 @@ class Schedule:
 
     def strike_signed(self, time: float, logs: Array, signs: Array) -> tuple[Array, Array]:
         """The same for ln |x| and the signs of variables that a dose may take below zero."""
-        for pulse in self._striking(time):
+        for pulse in self.striking(time):
             amounts = np.array(pulse.amount or [0.0] * self.size)
             left = signs * np.exp(logs) - amounts
             with np.errstate(divide="ignore"):

@@ -13,10 +13,21 @@ from lvdash.solvers.outcome import Outcome
 
 STATISTICS = ("median", "5%", "95%", "mean", "sd", "share extinct", "run 1")
 
+TOO_MANY_EVENTS = (
+    "the numbers are too large to follow individuals one event at a time (budget spent). "
+    "Shorten the duration, or use smaller populations, fewer runs or fewer starts."
+)
+_EARLY_ENDS_OF_INDIVIDUALS = {
+    Outcome.BLOW_UP: "in every run the individuals became too many to follow (blow-up).",
+    Outcome.UNDEFINED: "the rate of an event among the individuals changes sign there, or has no finite value "
+    "(undefined rate). Look for a division by a population that has reached zero.",
+    Outcome.BUDGET_SPENT: TOO_MANY_EVENTS,
+}
+
 
 @dataclass(frozen=True)
 class Ensemble:
-    """Many noisy runs from one start."""
+    """Many random runs from one start."""
 
     times: Array
     statistics: Array
@@ -31,6 +42,18 @@ class Ensemble:
         share = np.maximum(times - self.times[left], 0)[:, None] / np.where(gap > 0, gap, 1.0)[:, None]
         before = self.statistics[:, left]
         return np.asarray(before + share * (self.statistics[:, right] - before))
+
+
+@dataclass(frozen=True)
+class Headcount(Ensemble):
+    """Many runs of whole individuals. The statistics are exact at `times`, which include the trajectory's."""
+
+    smooth: "Run"
+    """The solution of the equations from the same start, good enough to draw."""
+    extinctions: Array
+    """Shape (n, runs): when a species that is absent at the end died out; NaN for the others."""
+    reach: Array
+    """Shape (n,): how high the populations get, explosions apart."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +76,7 @@ class Run:
     period: float | None = None
     """Set for a closed orbit, whose path and steps then cover one turn."""
     ensemble: Ensemble | None = None
-    """Set under noise. The rows are then the median, and the path is the first run."""
+    """Set under noise and for individuals. The rows are then the median, and the path is the first run."""
 
     path_signs: Array | float = 1.0
     """-1 where a signed variable is negative."""
@@ -130,4 +153,6 @@ class Trajectory:
             Outcome.BUDGET_SPENT: "following it exactly takes more work than one run may use (budget spent). "
             "Shorten the duration, lower the rates, or use fewer starts or noisy runs.",
         }[run.outcome]
+        if isinstance(run.ensemble, Headcount):
+            reason = _EARLY_ENDS_OF_INDIVIDUALS[run.outcome]
         return [Caveat("stopped", f"The run stopped at t = {rounded(run.end, 6)}: {reason}")]

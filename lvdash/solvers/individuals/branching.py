@@ -1,0 +1,40 @@
+"""Populations whose members breed and die independently, as prey do once the predators are gone.
+
+Their numbers after any time have a known distribution (Kendall's linear birth-and-death process), so they need not be
+followed event by event.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lvdash.models.events import Event
+from lvdash.models.types import Array, Mask
+from lvdash.scenario.limits import MAX_MAGNITUDE
+
+VAST = 1e12
+"""Chance moves a larger population by under a millionth, and NumPy's draws soon overflow: it takes its mean."""
+
+
+def independent_rates(events: Sequence[Event], present: Mask) -> Array | None:
+    """Shape (2, n): births and deaths per head, if nothing else can happen, and some grow and none decline."""
+    rates = np.zeros((2, len(present)))
+    for event in events:
+        if not all(present[i] for i in (*event.factors, event.source) if i is not None):
+            continue
+        if event.rest or len(event.factors) != 1 or {event.source, event.target} != {None, *event.factors}:
+            return None
+        rates[int(event.target is None), event.factors[0]] += event.constant
+    return rates if (rates[0] >= rates[1]).all() and (rates[0] > rates[1]).any() else None
+
+
+def descendants(counts: Array, births: Array, deaths: Array, span: Array, random: np.random.Generator) -> Array:
+    """The counts after `span`. A line that survives leaves a geometric number, so all leave a negative binomial."""
+    net = births - deaths
+    growth = np.exp(np.minimum(net * span, np.log(MAX_MAGNITUDE)))
+    extra = births * np.where(net * span > 1e-9, (growth - 1) / net, span)
+    mean = np.minimum(counts * growth, MAX_MAGNITUDE)
+    lines = random.binomial(np.minimum(counts, VAST).astype(np.int64), np.minimum(growth / (1 + extra), 1))
+    expected = random.gamma(lines, extra)
+    drawn = lines + np.where(expected < VAST, random.poisson(np.minimum(expected, VAST)), np.round(expected))
+    return np.where(counts < VAST, np.minimum(drawn, MAX_MAGNITUDE), np.round(mean))

@@ -62,6 +62,8 @@ def fate_report(scenario: Scenario, fate: Fate) -> Markup:
     evidence = (
         "Noisy runs have no single fate. Remove the noise to see the one beneath."
         if scenario.is_noisy
+        else "Runs of individuals have no single fate. Remove individuals to see that of the smooth equations."
+        if scenario.individuals
         else _EVIDENCE[fate.kind]
     )
     return (

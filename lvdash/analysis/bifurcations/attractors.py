@@ -96,8 +96,9 @@ def sample_attractors(family: Family, branches: list[Branch], progress: Callable
     delayed = scenario.delays or scenario.pasts
     met: list[Caveat] = []
     forced = bool(forcing.forcing_periods(scenario))
-    if scenario.is_noisy or dynamics.size > 12:
+    if scenario.is_random or dynamics.size > 12:
         reason = "under noise" if scenario.is_noisy else "for more than twelve species"
+        reason = "for individuals" if scenario.individuals else reason
         return Attractors(
             [], [], caveats=(Caveat("search", f"Cycles and orbit diagrams are not computed {reason}."),)
         )

@@ -94,9 +94,8 @@ def find_parameter(scenario: Scenario, name: str) -> ControlParameter:
         except InputError:
             continue
         first = value[0] if isinstance(value, list) else value
-        if candidate.split(".")[0] in ("t_end", "initial", "more_initial", "noise") or not isinstance(
-            first, float
-        ):
+        fixed = ("t_end", "initial", "more_initial", "noise", "individuals")
+        if candidate.split(".")[0] in fixed or not isinstance(first, float):
             raise InputError(
                 f"{quoted(name)} cannot be varied. Choose one rate, such as {quoted(control_parameters(scenario)[0].path)}."
             )

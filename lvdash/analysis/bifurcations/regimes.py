@@ -140,6 +140,8 @@ def regime_map(
 ) -> Regimes:
     if parameters[0].path == parameters[1].path:
         raise InputError("Both axes have the same parameter. Choose two different ones.")
+    if scenario.individuals:
+        raise InputError("Runs of individuals have no single outcome. Remove individuals to map the regimes.")
     if scenario.is_noisy:
         raise InputError("Noisy runs have no single outcome. Remove the noise to map the regimes.")
 

@@ -129,6 +129,8 @@ def standing_caveats(problem: RestProblem) -> Caveats:
         f"Conserved: {_totals_text(problem) if problem.totals else ''}. Other totals have other equilibria, along a "
         "whole line (or more). These have the first start's, and are judged within them.": problem.totals,
         f"These are the equilibria without {' or '.join(names)}.": names,
+        "These are the equilibria of the smooth equations. Individuals wander around them, and can die out "
+        "even at a stable one.": scenario.individuals,
         "These are the equilibria once the equations have stopped changing with time.": changing,
     }
     return inherited(scenario.caveats, those_that_apply("equilibria", own))

@@ -30,7 +30,7 @@ def find_fate(
 def _decided(
     scenario: Scenario, equilibria: Equilibria, budget: Budget, run: Run | None, tolerance: float
 ) -> Fate:
-    if scenario.is_noisy:
+    if scenario.is_random:
         return UNDETERMINED
     try:
         with np.errstate(all="ignore"):  # an orbit may overflow on its way out; NaN confirms nothing

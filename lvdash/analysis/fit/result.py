@@ -82,6 +82,9 @@ class Fit:
             f"Zeros have no logarithm: {zeros} left out. Squared error keeps them.": zeros,
             "The search could not confirm that this fit is the best, so a better one may exist.": not self.confirmed,
             "The model's noise is left out of the fit.": self.scenario.is_noisy,
+            "The fit is of the smooth equations, not of individuals. To run those from it, the start is rounded.": (
+                self.scenario.individuals
+            ),
         }
         return inherited(self.scenario.caveats, those_that_apply("fit", warnings))
 
@@ -156,7 +159,8 @@ def fit(
                 "No values were found with which the model even runs through all the observations. Try another model."
             )
         if scenario.equations:
-            read_scenario(fitted.to_dict())  # a lag such as tau - 1 may have become negative
+            # A lag such as tau - 1 may have become negative.
+            read_scenario(fitted.to_dict() | {"individuals": None})
         variance = float(np.nansum(residuals**2)) / target.unit**2 / freedom
         estimates = _estimates(Descent(unknowns, target, Budget(np.inf)), values, variance, freedom)
         return Fit(fitted, target, estimates, residuals, search.confirmed)

@@ -101,6 +101,7 @@ def refuse_by_form(scenario: Scenario, language: Language) -> None:
         language,
         {
             "noise": scenario.is_noisy,
+            "individuals": scenario.individuals,
             "a pulse with a duration": any(pulse.duration for pulse in scenario.doses),
             "a fixed or uniform delay": lags(scenario) and not language.has_delays,
             f"delays in more than {MOST_WRITTEN_OUT} species": large and scenario.lags,

@@ -153,3 +153,7 @@ def typeset(equations: Equations, added: Mapping[str, Sequence[Markup]] | None =
         return equation(_left_side(line, species), right, *more)
 
     return join(map(written, lines))
+
+
+def formula(node: Node, species: Sequence[str]) -> Markup:
+    return tag("math", _typeset(node, species))

@@ -115,7 +115,11 @@ def _phase_plane(canvas: Canvas, orbits: list[Curve]) -> Figure:
         *layers.equilibria(canvas, legend=True),
     ]
     captions = [f"Projection from {len(scene.names)} species"] if len(scene.names) > 2 else []
-    captions += ["One of the noisy runs"] if scene.ensemble else []
+    captions += (
+        ["One run of individuals" if scene.scenario.individuals else "One of the noisy runs"]
+        if scene.ensemble
+        else []
+    )
     meta = {"starts": True, **showing("plane", canvas.pair, equilibria=True)}
     return figure(scene.view, traces, canvas.x, canvas.y, caption="; ".join(captions), meta=meta)
 

@@ -148,5 +148,6 @@ class Scene:
             "Field as if there were no delay": self.equilibria.problem.delayed,
             "Field between pulses": scenario.doses,
             "Field without noise": scenario.is_noisy,
+            "Field of the smooth equations": scenario.individuals,
         }
         return "<br>".join(text for text, applies in parts.items() if applies)

@@ -65,7 +65,7 @@ class Slice:
         scenario = self.scene.scenario
         if self.kind == "whole":
             return len(self.scene.curves)
-        return int(self.kind == "totals" and not (scenario.doses or scenario.is_noisy or scenario.is_seasonal))
+        return int(self.kind == "totals" and not (scenario.doses or scenario.is_random or scenario.is_seasonal))
 
     @property
     def is_exact(self) -> bool:

@@ -6,11 +6,13 @@ from markupsafe import Markup, escape
 
 from lvdash.analysis.fate import Fate
 from lvdash.figures.scene import Scene
+from lvdash.prose.individuals import extinction_table, individuals_sentence
 from lvdash.prose.markup import join, tag
 from lvdash.prose.numbers import equilibria_table, orbit_table
 from lvdash.prose.sentence import noisy_sentence, sentence
 from lvdash.scenario.caveats import Caveat, Caveats, inherited
 from lvdash.scenario.schema import Scenario
+from lvdash.solvers.trajectory import Headcount
 from lvdash.ui import ids
 from lvdash.ui.actions import triggers
 from lvdash.ui.panels.equations import free_variable
@@ -41,7 +43,7 @@ def warnings(scene: Scene, fate: Fate) -> Caveats:
 
 def _warning(scenario: Scenario, caveat: Caveat) -> Markup:
     """Where a variable was held at zero, one click frees it."""
-    if caveat.kind != "held" or caveat.species is None or not scenario.equations or scenario.is_noisy:
+    if caveat.kind != "held" or caveat.species is None or not scenario.equations or scenario.is_random:
         return tag("p", caveat.text, class_="warning")
     free = tag(
         "button",
@@ -66,10 +68,18 @@ def is_open(scene: Scene, fate: Fate) -> bool:
 
 
 def headline_text(scene: Scene, fate: Fate, final: bool = True) -> Markup:
+    if isinstance(scene.ensemble, Headcount):
+        return individuals_sentence(scene.scenario, scene.ensemble)
     if scene.ensemble:
         return noisy_sentence(scene.scenario, scene.ensemble)
     further = [] if fate.kind == "undetermined" else fates_of_further_starts(scene, patient=final)
     return sentence(scene.scenario, fate, further)
+
+
+def _run_table(scene: Scene, fate: Fate) -> Markup:
+    if isinstance(scene.ensemble, Headcount):
+        return extinction_table(scene.scenario, scene.ensemble)
+    return orbit_table(scene.scenario, scene.trajectory.runs[0], fate)
 
 
 def verdicts(scene: Scene, fate: Fate, final: bool) -> dict[str, Markup]:
@@ -78,5 +88,5 @@ def verdicts(scene: Scene, fate: Fate, final: bool) -> dict[str, Markup]:
         ids.SENTENCE: escape("Following the orbit further…") if waiting else headline_text(scene, fate, final),
         ids.WARNINGS: _warning_markup(scene.scenario, warnings(scene, fate)),
         ids.EQUILIBRIA: equilibria_table(scene.scenario, scene.equilibria),
-        ids.ORBIT: Markup() if waiting else orbit_table(scene.scenario, scene.trajectory.runs[0], fate),
+        ids.ORBIT: Markup() if waiting else _run_table(scene, fate),
     }

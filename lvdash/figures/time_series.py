@@ -5,19 +5,27 @@ from typing import Any
 import numpy as np
 
 from lvdash.figures import observations
-from lvdash.figures.axes import SMALLEST, Axis, around_zero, decades, from_zero
+from lvdash.figures.axes import SMALLEST, Axis, around_zero, binary, decades, from_zero
 from lvdash.figures.curve import Curve
 from lvdash.figures.following import following, showing
 from lvdash.figures.sampling import by_shape, envelope
 from lvdash.figures.scene import Scene
 from lvdash.figures.theme import Figure, Trace, figure, label, translucent
 from lvdash.figures.view import TIME_SERIES
-from lvdash.solvers.trajectory import Ensemble
+from lvdash.scenario.numbers import rounded
+from lvdash.solvers.trajectory import Ensemble, Headcount
 
 _MOST_PER_LINE = 3000
 _MOST_IN_ALL = 30_000
 _MOST_IN_LEGEND = 8
 _MOST_DOTS = 130
+_MOST_MARKS = 200
+"""Of one species' extinctions. More would merge into a bar, so evenly spaced ranks stand for them."""
+_MOST_ROWS_OF_MARKS = 4
+_ROW_PIXELS = 10
+_WIDTH_FOR_LONG_LEGEND = 450
+"""In pixels. On a phone, long entries would each take a line, and leave no room for the curves."""
+_MARKS_HEADROOM = 1.12
 
 
 def time_axis(scene: Scene, wanted: tuple[float, float] | None, pixels: float) -> Axis:
@@ -34,6 +42,10 @@ def _axes(scene: Scene) -> tuple[Axis, Axis]:
     view, window = scene.view, scene.view.window(TIME_SERIES)
     width, height = view.size(TIME_SERIES)
     bands = [scene.ensemble.statistics[:3]] if scene.ensemble else []
+    if isinstance(ensemble := scene.ensemble, Headcount):
+        headroom = _MARKS_HEADROOM if np.isfinite(ensemble.extinctions).any() else 1.0
+        bands = [np.minimum(values, ensemble.reach) for values in (*bands, ensemble.smooth.path)]
+        bands.append(headroom * ensemble.reach)
     if view.log:
         shown = [
             *(curve.values for curve in (*scene.curves, *scene.pinned)),
@@ -103,10 +115,17 @@ def of_run(traces: list[Trace], run: int) -> list[Trace]:
     return [following(trace, "series", run=run, species=i, clock="x") for i, trace in enumerate(traces)]
 
 
+def _far_above(y: Axis) -> float:
+    """Where an explosion is cut off: out of sight, yet near enough for Plotly to draw the line towards it."""
+    return float(10.0 ** min(y.range[1] + 3, 300) if y.log else 100 * abs(y.range[1]))
+
+
 def _bands(scene: Scene, ensemble: Ensemble, x: Axis, y: Axis) -> list[Trace]:
     start, end = np.clip(x.range, 0, ensemble.times[-1])
     times = np.linspace(start, end, min(500, 10_000 // len(scene.names)))
     low, high = np.maximum(ensemble.at(times)[1:3], 10.0 ** max(y.range[0] - 1, -298) if y.log else 0.0)
+    if isinstance(ensemble, Headcount):
+        low, high = np.minimum([low, high], _far_above(y))
     return [
         {
             "type": "scatter",
@@ -148,14 +167,58 @@ def _doses(scene: Scene, x: Axis, y: Axis) -> list[Trace]:
     ]
 
 
-def time_series(scene: Scene) -> Figure:
-    x, y = _axes(scene)
-    few = len(scene.names) <= _MOST_IN_LEGEND
-    traces = _doses(scene, x, y)
-    for k, curve in enumerate(scene.pinned):
-        pinned = lines(scene, curve, x, y, 3, name="pinned", opacity=0.25)
-        pinned[0]["showlegend"] = not k
-        traces += pinned
+def _extinctions(scene: Scene, ensemble: Headcount, x: Axis, y: Axis) -> list[Trace]:
+    """A mark for each run's time of extinction, in a row a species along the top."""
+    lost = [(i, np.sort(row[~np.isnan(row)])) for i, row in enumerate(ensemble.extinctions)]
+    lost = sorted((pair for pair in lost if len(pair[1])), key=lambda pair: -len(pair[1]))[:_MOST_ROWS_OF_MARKS]
+    traces: list[Trace] = []
+    for row, (i, times) in enumerate(lost):
+        height = y.range[1] - y.span * (row + 0.7) * _ROW_PIXELS * scene.theme.scale / y.pixels
+        shares = 100 * np.arange(1, len(times) + 1) / ensemble.runs
+        shown = np.unique(np.linspace(0, len(times) - 1, _MOST_MARKS).round().astype(int))
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "x": x.pack(times[shown]),
+                "y": y.pack(np.full(len(shown), 10.0**height if y.log else height)),
+                "customdata": binary(shares[shown]),
+                "marker": {"symbol": "diamond", "size": 7 * scene.theme.scale, "color": scene.theme.colour(i)},
+                "opacity": 0.75,
+                "name": f"{scene.names[i]} died out ({rounded(shares[-1])}%)",
+                "hovertemplate": f"{scene.names[i]} gone in %{{customdata:.3~g}}% of runs<extra></extra>",
+            }
+        )
+    return traces
+
+
+def _named(trace: Trace, name: str) -> Trace:
+    shown = {key: value for key, value in trace.items() if key != "hoverinfo"}
+    return shown | {"name": name, "hovertemplate": f"{name} %{{y:.4g}}<extra></extra>"}
+
+
+def _individuals(scene: Scene, ensemble: Headcount, x: Axis, y: Axis, few: bool) -> list[Trace]:
+    """Each start's first run, over the first start's smooth solution and the spread of its runs."""
+    roomy = x.pixels >= _WIDTH_FOR_LONG_LEGEND * scene.theme.scale
+    name = "smooth equations" if roomy else "smooth"
+    smooth = lines(scene, Curve.of(ensemble.smooth), x, y, 4, name=name, opacity=0.35)
+    smooth[0]["showlegend"] = True
+    traces = [*_bands(scene, ensemble, x, y), *smooth]
+    for curve in scene.curves[1:]:
+        traces += lines(scene, curve, x, y, 1, name="", opacity=0.4)
+    first = scene.curves[0].with_points(ensemble.times, np.minimum(ensemble.statistics[6], _far_above(y)))
+    bold = lines(scene, first, x, y, 1.6, showlegend=few, legendrank=1)
+    traces += [_named(trace, trace["name"] + " (one run)" * roomy) for trace in bold]
+    marks = _extinctions(scene, ensemble, x, y)
+    if not roomy or len(scene.names) > 2:
+        marks = [trace | {"name": "died out", "showlegend": not k} for k, trace in enumerate(marks)]
+    if not roomy:
+        traces[0]["name"] = "90%"
+    return traces + marks
+
+
+def _solutions(scene: Scene, x: Axis, y: Axis, few: bool) -> list[Trace]:
+    traces: list[Trace] = []
     main, *others = scene.curves
     if ensemble := scene.ensemble:
         traces += _bands(scene, ensemble, x, y)
@@ -164,13 +227,28 @@ def time_series(scene: Scene) -> Figure:
         traces += of_run(lines(scene, curve, x, y, 1.2, name="", opacity=0.4), run)
     bold = lines(scene, main, x, y, 2.2, showlegend=few, legendrank=1)
     for trace in bold if ensemble else of_run(bold, 0):
-        name = f"{trace['name']} (median)" if ensemble else trace["name"]
-        del trace["hoverinfo"]
-        traces.append(trace | {"name": name, "hovertemplate": f"{name} %{{y:.4g}}<extra></extra>"})
+        traces.append(_named(trace, f"{trace['name']} (median)" if ensemble else trace["name"]))
+    return traces
+
+
+def time_series(scene: Scene) -> Figure:
+    x, y = _axes(scene)
+    few = len(scene.names) <= _MOST_IN_LEGEND
+    traces = _doses(scene, x, y)
+    for k, curve in enumerate(scene.pinned):
+        pinned = lines(scene, curve, x, y, 3, name="pinned", opacity=0.25)
+        pinned[0]["showlegend"] = not k
+        traces += pinned
+    if isinstance(scene.ensemble, Headcount):
+        traces += _individuals(scene, scene.ensemble, x, y, few)
+    else:
+        traces += _solutions(scene, x, y, few)
     traces += observations.over_time(scene, x, y)
     meta = {
         "span": [scene.origin, scene.origin + scene.scenario.t_end],
         **showing("time", range(len(scene.names))),
     }
     caption = "A log axis leaves out values below zero" * bool(y.log and scene.extents[0].any())
+    if scene.scenario.individuals and not scene.ensemble:
+        caption = "Smooth equations; the individuals follow when you let go"
     return figure(scene.view, traces, x, y, caption=caption, hovermode="x" if few else "closest", meta=meta)

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar
 from pydantic import BaseModel, ValidationError, validate_call
 
 from lvdash.scenario.errors import InputError, unknown
+from lvdash.scenario.individuals import with_whole_counts
 from lvdash.scenario.validate import read_scenario
 from lvdash.ui.state import Page
 
@@ -65,5 +66,8 @@ def submits(handler: Callable[..., Page], form: str) -> dict[str, Any]:
 
 
 def changed(page: Page, **fields: Any) -> Page:
-    """The page with these fields of its scenario replaced, and checked. None removes a field."""
-    return replace(page, scenario=read_scenario(page.scenario.to_dict() | fields))
+    """The page with these fields of its scenario replaced, and checked. None removes a field.
+
+    With individuals, new starts and doses are rounded to whole numbers.
+    """
+    return replace(page, scenario=read_scenario(with_whole_counts(page.scenario.to_dict() | fields)))

@@ -19,7 +19,7 @@ def preview_of(scene: Scene) -> dict[str, Any] | None:
     scenario, equilibria = scene.scenario, scene.equilibria
     model, size = scenario.declaration, len(scenario.initial)
     equations = model.equations if model.text else None
-    if size > MOST_SPECIES or scenario.is_noisy or scenario.delays or (equations and equations.pasts):
+    if size > MOST_SPECIES or scenario.is_random or scenario.delays or (equations and equations.pasts):
         return None
     settles = has_equilibria(scenario)
     changing = bool(scenario.equations) and not scenario.dynamics(seasons=False).autonomous

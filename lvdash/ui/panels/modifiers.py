@@ -1,7 +1,8 @@
-"""Harvest, seasons, pulses, the extinction threshold, noise and delays."""
+"""Harvest, seasons, pulses, the extinction threshold, noise, individuals and delays."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from dash import html
@@ -9,10 +10,11 @@ from dash.development.base_component import Component
 from markupsafe import Markup
 
 from lvdash.prose.diagrams import kernel_diagram
+from lvdash.prose.individuals import events_table
 from lvdash.prose.markup import join, species_class, tag
 from lvdash.scenario.errors import InputError
 from lvdash.scenario.numbers import as_typed
-from lvdash.scenario.schema import Delay, Pulse, Scenario
+from lvdash.scenario.schema import Delay, Individuals, Noise, Pulse, Scenario
 from lvdash.ui import ids
 from lvdash.ui.actions import action, changed, triggers
 from lvdash.ui.panel import Panel
@@ -21,10 +23,12 @@ from lvdash.ui.regions import Region
 from lvdash.ui.state import Page
 from lvdash.ui.widgets import attributes, box, button, fold, labelled, message, region, round_up, select, slider
 
-Kind = Literal["harvest", "seasons", "kill", "amount", "extinction_threshold", "noise", "delay"]
+Kind = Literal["harvest", "seasons", "kill", "amount", "extinction_threshold", "noise", "individuals", "delay"]
 
 _MOST_SLIDERS = 4
 _MOST_EDITED = 12
+_FEW = 20
+"""Populations this small seldom last a few generations."""
 _ADDERS: dict[Kind, str] = {
     "harvest": "Harvest",
     "seasons": "Seasons",
@@ -32,12 +36,28 @@ _ADDERS: dict[Kind, str] = {
     "amount": "Pulse: take or stock",
     "extinction_threshold": "Extinction",
     "noise": "Noise",
+    "individuals": "Whole individuals",
     "delay": "Delay",
 }
 
 
 def _typical(scenario: Scenario) -> float:
     return round_up(min((value for value in scenario.initial if value > 1e-30), default=1.0))
+
+
+def _with_individuals(page: Page) -> Page:
+    before = page.scenario
+    page = changed(page, individuals={"runs": 100 if len(before.initial) <= 20 else 20}).with_view(zoom={})
+    after, notes = page.scenario, []
+    if (after.starts, after.pulses) != (before.starts, before.pulses):
+        what = "the starts and doses were" if after.pulses != before.pulses else "the start was"
+        notes.append(f"Individuals are whole, so {what} rounded. Undo goes back.")
+    if max(after.initial) <= _FEW:
+        notes.append(
+            "The numbers now count individuals, and so few are soon lost to chance. For larger populations, raise "
+            "the starting values and weaken the rates of meeting and crowding by the same factor."
+        )
+    return replace(page, note=" ".join(notes))
 
 
 @action("controls")
@@ -53,6 +73,8 @@ def add_modifier(page: Page, value: Kind) -> Page:
         return changed(
             page, pulses=[*fields.get("pulses", ()), {"time": float(f"{0.4 * scenario.t_end:.2g}"), **size}]
         )
+    if value == "individuals":
+        return _with_individuals(page)
     if value == "delay":
         if not is_community(scenario):
             raise InputError("Only the community model has these delays. In typed equations, write N(t - tau).")
@@ -75,7 +97,8 @@ def add_modifier(page: Page, value: Kind) -> Page:
 def remove_modifier(
     page: Page,
     value: tuple[
-        Literal["harvest", "seasons", "pulses", "extinction_threshold", "noise", "delays"], int | None
+        Literal["harvest", "seasons", "pulses", "extinction_threshold", "noise", "individuals", "delays"],
+        int | None,
     ],
 ) -> Page:
     name, index = value
@@ -176,6 +199,15 @@ def _delay(scenario: Scenario, k: int, delay: Delay) -> Component:
     return _section(f"Delay {k + 1}", "delays", k, mean, html.Div(pickers, className="boxes two"), *messages)
 
 
+def _runs_and_seed(field: str, settings: Noise | Individuals) -> list[Component]:
+    names = ("runs", "seed")
+    boxes = [
+        labelled(name.capitalize(), box(f"{field}.{name}", getattr(settings, name), name.capitalize()))
+        for name in names
+    ]
+    return [html.Div(boxes, className="boxes two"), *(message(f"{field}.{name}") for name in names)]
+
+
 def _sections(page: Page) -> list[Component]:
     scenario = page.scenario
     parts = []
@@ -194,22 +226,8 @@ def _sections(page: Page) -> list[Component]:
         parts.append(_section("Seasons", "seasons", None, *swings, pace))
     parts += [_pulse(scenario, k, pulse) for k, pulse in enumerate(scenario.pulses[:_MOST_EDITED])]
     if noise := scenario.noise:
-        boxes = [
-            labelled(name.capitalize(), box(f"noise.{name}", getattr(noise, name), name.capitalize()))
-            for name in ("runs", "seed")
-        ]
         strengths = _each(scenario, "noise.sigma", noise.sigma, (0, 1), "Strength σ")
-        parts.append(
-            _section(
-                "Noise",
-                "noise",
-                None,
-                *strengths,
-                html.Div(boxes, className="boxes two"),
-                message("noise.runs"),
-                message("noise.seed"),
-            )
-        )
+        parts.append(_section("Noise", "noise", None, *strengths, *_runs_and_seed("noise", noise)))
     if (threshold := scenario.extinction_threshold) is not None:
         level = _one("extinction_threshold", threshold, (0, _typical(scenario) / 10), "Extinct at or below")
         parts.append(_section("Extinction", "extinction_threshold", None, level))
@@ -221,6 +239,9 @@ def _sections(page: Page) -> list[Component]:
                 className="aside",
             )
         )
+    if scenario.individuals:  # last, since the list of events follows
+        boxes = _runs_and_seed("individuals", scenario.individuals)
+        parts.append(_section("Whole individuals", "individuals", None, *boxes))
     return parts
 
 
@@ -233,11 +254,11 @@ def _adders(page: Page) -> list[Component]:
         for kind, caption in _ADDERS.items()
         if getattr(scenario, kind, None) is None and (kind != "delay" or is_community(scenario))
     ]
-    return [fold("Add harvest, seasons, pulses, noise…", html.Div(buttons, className="actions"))]
+    return [fold("Add harvest, seasons, noise, individuals…", html.Div(buttons, className="actions"))]
 
 
 def layout() -> list[Component]:
-    return [region(ids.MODIFIERS), region(ids.KERNELS), region(ids.ADDERS)]
+    return [region(ids.MODIFIERS), region(ids.EVENTS), region(ids.KERNELS), region(ids.ADDERS)]
 
 
 def _kernels(page: Page) -> dict[str, Markup]:
@@ -250,9 +271,13 @@ def _kernels(page: Page) -> dict[str, Markup]:
     }
 
 
+def _markup(page: Page) -> dict[str, Markup]:
+    return _kernels(page) | {ids.EVENTS: events_table(page.scenario) if page.scenario.individuals else Markup()}
+
+
 def _makeup(page: Page) -> object:
     scenario = page.scenario
     return scenario.species, [delay.kernel for delay in scenario.delays], scenario.pulses and scenario.t_end
 
 
-PANEL = Panel(regions=(Region(ids.MODIFIERS, _sections, _makeup), Region(ids.ADDERS, _adders)), markup=_kernels)
+PANEL = Panel(regions=(Region(ids.MODIFIERS, _sections, _makeup), Region(ids.ADDERS, _adders)), markup=_markup)

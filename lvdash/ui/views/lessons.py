@@ -101,7 +101,8 @@ def answer(page: Page, value: dict[str, str]) -> Page:
     words = "Here is one way." if "solve" in value else verdict.words
     about = _checksum(scenario, euler_step)
     feedback = Feedback(right=verdict.right, words=words, explanation=verdict.explanation, about=about)
-    pins = [{name: entry for name, entry in step.opening().first_run_fields().items() if name != "noise"}]
+    opening = step.opening().first_run_fields()
+    pins = [{name: entry for name, entry in opening.items() if name not in ("noise", "individuals")}]
     comparable = step.then and not step.goal and not step.sketch
     return replace(page, scenario=scenario).with_view(
         feedback=feedback,

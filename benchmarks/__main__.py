@@ -14,6 +14,7 @@ ALL = {
         compute.solve,
         compute.change,
         compute.community,
+        compute.individuals,
         analyses.diagrams,
         analyses.fits,
         coverage.intervals,

@@ -121,3 +121,26 @@ def community() -> Iterator[Row]:
             lambda body=body: client.post("/api/update", data=body, headers=HEADERS).data, rounds=7
         )
         yield Row(f"100 species to t = 100, {kind}: the whole reply", f"{took:.0f} ms", "500 ms", took <= 500)
+
+
+def individuals() -> Iterator[Row]:
+    """Predator and prey rest at 100 each, and a small cycle takes 2π."""
+    scenario = {
+        "model": "lotka-volterra",
+        "parameters": {"alpha": 1, "beta": 0.01, "gamma": 1, "delta": 0.01},
+        "initial": [120, 100],
+        "t_end": 63,
+        "individuals": {"runs": 200},
+    }
+    client, body = create_app().server.test_client(), request(scenario)
+    solved, replied = medians(
+        lambda: lvdash.simulate(scenario),
+        lambda: client.post("/api/update", data=body, headers=HEADERS).data,
+        rounds=3,
+    )
+    yield Row(
+        "200 runs of individuals, about 100 of each species, for ten cycles",
+        f"{solved / 1000:.2f} s; the page's whole reply {replied / 1000:.2f} s",
+        "2 s",
+        max(solved, replied) < 2000 and lvdash.simulate(scenario).complete,
+    )

@@ -200,6 +200,6 @@ def test_the_headline_gives_the_count_and_the_median_time():
     found = ensemble(scenario)
     median = np.median(found.extinctions[0])
     assert median == pytest.approx(math.log(2), abs=0.1)
-    assert individuals_sentence(scenario, found) == (
-        f"By t = 40, The fox had died out in all 2,000 runs (typically around t = {median:.3g})."
+    assert individuals_sentence(scenario, found).striptags() == (
+        f"By t = 40, the fox had died out in all 2,000 runs (typically around t = {median:.3g})."
     )

@@ -23,7 +23,7 @@ MAX_RUNS = 10_000
 MAX_NOISY_CURVES = 20_000
 """Runs times species."""
 MAX_INDIVIDUALS = 1_000_000
-"""At a start or in a dose. The budget lets a run have about 100,000 events, so most of these would never stir."""
+"""At a start or in a dose. The budget lets a run have about 150,000 events, so most of these would never stir."""
 MAX_COUNTS = 20_020_000
 """Rows times runs times species, all of which are kept for the quantiles of individuals: 80 MB."""
 MAX_SEED = 2**53

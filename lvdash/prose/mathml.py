@@ -156,4 +156,4 @@ def typeset(equations: Equations, added: Mapping[str, Sequence[Markup]] | None =
 
 
 def formula(node: Node, species: Sequence[str]) -> Markup:
-    return tag("math", _typeset(node, species))
+    return tag("math", _typeset(node, species), displaystyle="true")

@@ -254,7 +254,7 @@ def _adders(page: Page) -> list[Component]:
         for kind, caption in _ADDERS.items()
         if getattr(scenario, kind, None) is None and (kind != "delay" or is_community(scenario))
     ]
-    return [fold("Add harvest, seasons, noise, individuals…", html.Div(buttons, className="actions"))]
+    return [fold("Add harvest, noise, individuals…", html.Div(buttons, className="actions"))]
 
 
 def layout() -> list[Component]:

@@ -22,12 +22,24 @@ class Dataset:
     """A percentage of predators, not populations."""
 
 
+_NOT_A_CENSUS = (
+    "These are thousands, but no census: the lynx are fur returns, and the hares from 1905 on come from "
+    "trappers' questionnaires."
+)
+
 DATASETS = {
     "hare-lynx": Dataset(
         "Hare and lynx, 1900–1920",
         "hare_lynx.csv",
-        "Hudson's Bay Company records, as tabulated by Howard (2009).",
-        "These are thousands of pelts traded, not animals counted: trappers' effort is in them too.",
+        "Hudson's Bay Company records and MacLulich (1937), as tabulated by Howard (2009).",
+        _NOT_A_CENSUS,
+        "hare-lynx",
+    ),
+    "hare-lynx-long": Dataset(
+        "Hare and lynx, 1845–1935",
+        "hare_lynx_long.csv",
+        "MacLulich (1937), as tabulated from Odum's Fundamentals of Ecology in Shumway and Stoffer's astsa.",
+        f"{_NOT_A_CENSUS} This is another tabulation, so its 1900–1920 differ from the short series.",
         "hare-lynx",
     ),
     "isle-royale": Dataset(

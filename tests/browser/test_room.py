@@ -57,7 +57,7 @@ def test_the_keyboard_reaches_everything_a_student_needs(page):
         "Preset",
         "alpha: Prey growth rate",
         "Duration",
-        "Keep start",
+        "Add another start",
         "Log axis",
         "▶ Play",
         "Vector field: zoom, table, save",

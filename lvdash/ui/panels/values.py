@@ -88,7 +88,7 @@ def buttons() -> Component:
         [
             button("Reset", **command("reset")),
             button("Pin this run", **triggers(pin)),
-            button("Keep start", **triggers(keep_start)),
+            button("Add another start", **triggers(keep_start)),
             button("Unpin", className="when-pinned", **triggers(unpin)),
         ],
         className="actions",

@@ -17,7 +17,7 @@ def _web(
 
 
 def _delayed_logistic(**delay: Any) -> dict[str, Any]:
-    return _web(["Population"], [1], [[-1]], [0.5], 80, delays=[{"target": 0, "source": 0, **delay}])
+    return _web(["Blowflies"], [1], [[-1]], [0.5], 80, delays=[{"target": 0, "source": 0, **delay}])
 
 
 def _seasonal(amplitude: float, frequency: float, t_end: float) -> dict[str, Any]:
@@ -56,7 +56,7 @@ MODELS = (
                 "logistic",
                 "One logistic species",
                 "From below and from above, the population ends at its carrying capacity, 100.",
-                _web(["Population"], [1], [[-0.01]], [2], 12, more_initial=[[150]]),
+                _web(["Yeast cells"], [1], [[-0.01]], [2], 12, more_initial=[[150]]),
                 question="Where does a population end, from below or from above?",
                 topic=topics.ONE_POPULATION,
             ),
@@ -80,7 +80,7 @@ MODELS = (
                 "Bacteria and their phages",
                 "Each phage cuts down its host when it thrives, so the faster bacterium cannot exclude the slower.",
                 _web(
-                    ["Fast bacteria", "Slow bacteria", "Phage of fast", "Phage of slow"],
+                    ["Fast bacteria", "Slow bacteria", "Fast-host phages", "Slow-host phages"],
                     [1, 0.7, -0.3, -0.3],
                     [[-0.1, -0.1, -0.5, 0], [-0.1, -0.1, 0, -0.5], [0.2, 0, 0, 0], [0, 0.2, 0, 0]],
                     [2, 2, 0.1, 0.1],

@@ -128,7 +128,7 @@ CLASSIC = Model(
             "The pesticide paradox",
             "Sprayed while scarce, the pest comes back worse. Drag the dose's time to 14, near a peak, and it is tamed.",
             {
-                "species": ["Pest", "Its enemy"],
+                "species": ["Pests", "Natural enemies"],
                 "parameters": _rates(1, 1, 1, 1),
                 "initial": [2.5, 1],
                 "t_end": 40,

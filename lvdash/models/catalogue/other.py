@@ -53,7 +53,7 @@ CUSTOM = Model(
             "allee",
             "Prey with an Allee effect",
             "Prey that start above A reach a balance with the predators. Below A they cannot recover.",
-            {"more_initial": [[1.8, 0.5]]},
+            {"species": ["Prey", "Predators"], "more_initial": [[1.8, 0.5]]},
             question="Can prey be too few to recover?",
             topic=topics.PREDATION,
         ),
@@ -63,6 +63,7 @@ CUSTOM = Model(
             "Infections peak when S falls to γ/β, and the epidemic ends before everyone has had it.",
             {
                 "equations": ["S' = -β S I", "I' = β S I - γ I", "R' = γ I"],
+                "species": ["Susceptible people", "Infected people", "Immune people"],
                 "parameters": {"β": 0.5, "γ": 0.2},
                 "initial": [0.99, 0.01, 0],
                 "t_end": 60,

@@ -263,6 +263,7 @@ def _(story):
 @claim("tumour")
 def _(story):
     assert story.late()[:, 1].max() < 1
+    assert story.but(t_end=400).rows[-1, 1] < 1e-9
     assert story.but(pulses=[]).rows[-1, 1] > 95
     assert story.but(pulses=[story.fields["pulses"][0] | {"every": 25}]).late()[:, 1].max() > 30
 

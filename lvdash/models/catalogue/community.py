@@ -72,6 +72,7 @@ MODELS = (
                     80,
                     harvest=[0, 0, 0.25],
                 ),
+                source="Illustrative values. Myers and others (2007) proposed this chain; Grubbs and others (2016) found its links unsupported.",
                 question="How could fishing for sharks harm scallops?",
                 topic=topics.WEBS,
             ),

@@ -100,7 +100,7 @@ COMPETITION = Model(
         Preset(
             "tumour",
             "Tumour and repeated doses",
-            "Untreated, the tumour would take over. Doses every 10 days hold it down; space them out and it returns.",
+            "Untreated, the tumour would take over. Doses every 10 days drive it towards zero; space them out and it returns.",
             {
                 "species": ["Healthy cells", "Tumour cells"],
                 "parameters": {"r1": 0.3, "r2": 0.35, "K1": 100, "K2": 100, "a12": 1.2, "a21": 0.7},

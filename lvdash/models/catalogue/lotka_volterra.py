@@ -72,7 +72,7 @@ CLASSIC = Model(
                 "initial": [34.91, 3.862],
                 "t_end": 30,
             },
-            source="Least-squares fit to Hudson's Bay Company pelts, 1900–1920, in thousands.",
+            source="Least-squares fit to Hudson's Bay Company records and MacLulich (1937), 1900–1920, in thousands.",
             question="Can two equations follow the hare and the lynx?",
             topic=topics.PREDATION,
         ),

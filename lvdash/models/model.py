@@ -1,5 +1,6 @@
 """The declaration of a model."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -26,6 +27,8 @@ class Parameter:
     default: float
     slider: tuple[float, float]
     domain: Literal["any", "non-negative", "positive"] = "non-negative"
+    label: str = ""
+    """The meaning in terms of the species' symbols, as in "Death rate of y", if `meaning` is not already."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class Preset:
     """The one short question that it answers, as a teacher would ask it."""
     topic: str = ""
     """One of the catalogue's `TOPICS`."""
+    parameters: tuple[Parameter, ...] = ()
+    """For typed equations: the meanings and slider ranges, which the text cannot give."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,14 @@ class Model:
     @property
     def defaults(self) -> dict[str, Any]:
         return {parameter.name: float(parameter.default) for parameter in self.parameters}
+
+    def meanings(self, names: Sequence[str]) -> dict[str, str]:
+        """What each parameter means, with `names` in place of the species' symbols that stand as words."""
+        named = dict(zip(self.symbols, names, strict=True))
+        return {
+            p.name: re.sub(r"\w+", lambda word: named.get(word[0], word[0]), p.label or p.meaning)
+            for p in self.parameters
+        }
 
     def dynamics(
         self,

@@ -9,6 +9,13 @@ from lvdash.models.model import Model, Parameter, Species
 
 TYPED_MODEL = "custom"
 
+_DESCRIBED = {
+    tuple(preset.scenario["equations"]): {parameter.name: parameter for parameter in preset.parameters}
+    for preset in CATALOGUE[TYPED_MODEL].presets
+    if preset.parameters
+}
+"""A typed preset's parameters keep their meanings for as long as its equations stand."""
+
 
 @lru_cache(maxsize=64)
 def typed_model(text: tuple[str, ...], declared: frozenset[str]) -> Model:
@@ -16,9 +23,12 @@ def typed_model(text: tuple[str, ...], declared: frozenset[str]) -> Model:
     equations = parse(text, declared)
     if text == CATALOGUE[TYPED_MODEL].text:
         return CATALOGUE[TYPED_MODEL]
+    described = _DESCRIBED.get(text, {})
     return replace(
         CATALOGUE[TYPED_MODEL],
         text=text,
         species=tuple(Species(name, name, 1.0) for name in equations.species),
-        parameters=tuple(Parameter(name, "", "", 1.0, (0, 2), "any") for name in equations.parameters),
+        parameters=tuple(
+            described.get(name) or Parameter(name, "", "", 1.0, (0, 2), "any") for name in equations.parameters
+        ),
     )

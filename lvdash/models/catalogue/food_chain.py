@@ -20,12 +20,12 @@ MODELS = (
             "z' = g z - d2 z",
         ),
         parameters=(
-            Parameter("a1", "Grazer attack rate", "scaled", 5, (0, 8)),
-            Parameter("b1", "Grazer satiation", "scaled", 3, (1.5, 6.2)),
-            Parameter("a2", "Hunter attack rate", "scaled", 0.1, (0, 0.3)),
-            Parameter("b2", "Hunter satiation", "scaled", 2, (0, 5)),
-            Parameter("d1", "Grazer death rate", "scaled", 0.4, (0, 1)),
-            Parameter("d2", "Hunter death rate", "scaled", 0.01, (0, 0.03)),
+            Parameter("a1", "Grazer attack rate", "scaled", 5, (0, 8), label="Attack rate of y"),
+            Parameter("b1", "Grazer satiation", "scaled", 3, (1.5, 6.2), label="Satiation of y"),
+            Parameter("a2", "Hunter attack rate", "scaled", 0.1, (0, 0.3), label="Attack rate of z"),
+            Parameter("b2", "Hunter satiation", "scaled", 2, (0, 5), label="Satiation of z"),
+            Parameter("d1", "Grazer death rate", "scaled", 0.4, (0, 1), label="Death rate of y"),
+            Parameter("d2", "Hunter death rate", "scaled", 0.01, (0, 0.03), label="Death rate of z"),
         ),
         t_end=1500,
         assumptions=(

@@ -19,11 +19,15 @@ LOGISTIC = Model(
     species=(Species("x", "Prey", 10), Species("y", "Predators", 5)),
     text=("x' = r x (1 - x/K) - b x y", "y' = c x y - d y"),
     parameters=(
-        Parameter("r", "Prey growth rate", "per unit time", 1, (0, 3)),
-        Parameter("K", "Prey carrying capacity", "prey", 100, (1, 300), "positive"),
-        Parameter("b", "Predation rate", "per predator per unit time", 0.1, (0, 0.5)),
-        Parameter("c", "Predator gain from prey", "per prey per unit time", 0.02, (0, 0.1)),
-        Parameter("d", "Predator death rate", "per unit time", 0.4, (0, 2)),
+        Parameter("r", "Prey growth rate", "per unit time", 1, (0, 3), label="Growth rate of x"),
+        Parameter(
+            "K", "Prey carrying capacity", "prey", 100, (1, 300), "positive", label="Carrying capacity of x"
+        ),
+        Parameter("b", "Predation rate", "per predator per unit time", 0.1, (0, 0.5), label="Predation by y"),
+        Parameter(
+            "c", "Predator gain from prey", "per prey per unit time", 0.02, (0, 0.1), label="Gain of y from x"
+        ),
+        Parameter("d", "Predator death rate", "per unit time", 0.4, (0, 2), label="Death rate of y"),
     ),
     t_end=60,
     assumptions=_ASSUMPTIONS,
@@ -54,8 +58,23 @@ SCALED = Model(
     species=(Species("u", "Prey", 0.3), Species("v", "Predators", 0.3)),
     text=("u' = u (1 - u - v)", "v' = alpha v (u/eta - 1)"),
     parameters=(
-        Parameter("alpha", "Predator death ÷ prey growth", "a pure number", 1, (0, 2)),
-        Parameter("eta", "Prey needed ÷ capacity", "a pure number", 0.5, (0.05, 1.6), "positive"),
+        Parameter(
+            "alpha",
+            "Predator death ÷ prey growth",
+            "a pure number",
+            1,
+            (0, 2),
+            label="Death of v ÷ growth of u",
+        ),
+        Parameter(
+            "eta",
+            "Prey needed ÷ capacity",
+            "a pure number",
+            0.5,
+            (0.05, 1.6),
+            "positive",
+            label="u needed ÷ capacity",
+        ),
     ),
     t_end=50,
     assumptions=(

@@ -8,8 +8,10 @@ ORDER = 80
 _SPECIES = (Species("H", "Hosts", 25), Species("P", "Parasitoids", 10))
 _OFFSPRING = "next P = c H (1 - exp(-a P))"
 _SEARCH = (
-    Parameter("a", "Search efficiency", "per parasitoid", 0.05, (0, 0.3)),
-    Parameter("c", "Parasitoids per host", "offspring from one attacked host", 1, (0, 3)),
+    Parameter("a", "Search efficiency", "per parasitoid", 0.05, (0, 0.3), label="Search rate of P"),
+    Parameter(
+        "c", "Parasitoids per host", "offspring from one attacked host", 1, (0, 3), label="P per attacked host"
+    ),
 )
 _ASSUMPTIONS = (
     "Generations do not overlap.",
@@ -22,7 +24,10 @@ NICHOLSON_BAILEY = Model(
     group="Separate generations",
     species=_SPECIES,
     text=("next H = R H exp(-a P)", _OFFSPRING),
-    parameters=(Parameter("R", "Offspring per host", "per generation", 2, (0, 4)), *_SEARCH),
+    parameters=(
+        Parameter("R", "Offspring per host", "per generation", 2, (0, 4), label="Offspring of H"),
+        *_SEARCH,
+    ),
     t_end=25,
     assumptions=(*_ASSUMPTIONS, "Nothing but the parasitoid limits the host."),
     presets=(
@@ -44,8 +49,10 @@ CROWDED = Model(
     species=_SPECIES,
     text=("next H = H exp(r (1 - H/K) - a P)", _OFFSPRING),
     parameters=(
-        Parameter("r", "Host growth rate", "per generation", 1, (0, 4)),
-        Parameter("K", "Host carrying capacity", "hosts", 45, (1, 150), "positive"),
+        Parameter("r", "Host growth rate", "per generation", 1, (0, 4), label="Growth rate of H"),
+        Parameter(
+            "K", "Host carrying capacity", "hosts", 45, (1, 150), "positive", label="Carrying capacity of H"
+        ),
         *_SEARCH,
     ),
     t_end=60,

@@ -15,12 +15,14 @@ _SHARED = (
 
 def _parameters(attack_unit: str) -> tuple[Parameter, ...]:
     return (
-        Parameter("r", "Prey growth rate", "per unit time", 1, (0, 3)),
-        Parameter("K", "Prey carrying capacity", "prey", 10, (0.5, 15), "positive"),
-        Parameter("a", "Attack rate", attack_unit, 1, (0, 4)),
-        Parameter("h", "Handling time", "time per prey", 0.5, (0, 1.5)),
-        Parameter("e", "Conversion efficiency", "predators per prey", 0.5, (0, 1)),
-        Parameter("m", "Predator death rate", "per unit time", 0.5, (0, 1.5)),
+        Parameter("r", "Prey growth rate", "per unit time", 1, (0, 3), label="Growth rate of x"),
+        Parameter(
+            "K", "Prey carrying capacity", "prey", 10, (0.5, 15), "positive", label="Carrying capacity of x"
+        ),
+        Parameter("a", "Attack rate", attack_unit, 1, (0, 4), label="Attack rate of y"),
+        Parameter("h", "Handling time", "time per prey", 0.5, (0, 1.5), label="Handling time of y"),
+        Parameter("e", "Conversion efficiency", "predators per prey", 0.5, (0, 1), label="Efficiency of y"),
+        Parameter("m", "Predator death rate", "per unit time", 0.5, (0, 1.5), label="Death rate of y"),
     )
 
 

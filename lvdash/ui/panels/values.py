@@ -27,10 +27,12 @@ def symbol(name: str) -> Component:
     return html.Span([html.I(letter), html.Sub(index)] if index else html.I(letter), className="symbol")
 
 
-def _parameter(parameter: Parameter, value: float) -> Component:
-    caption = [symbol(parameter.name), parameter.meaning]
-    label = f"{parameter.name}: {parameter.meaning}".removesuffix(": ")
-    return slider(f"parameters.{parameter.name}", value, parameter.slider, caption, label, parameter.unit)
+def _parameter(parameter: Parameter, meaning: str, value: float) -> Component:
+    """The hint repeats the meaning, because a narrow row cuts a long one short."""
+    caption = [symbol(parameter.name), meaning]
+    label = f"{parameter.name}: {meaning}".removesuffix(": ")
+    hint = f"{meaning} ({parameter.unit})" if parameter.unit else meaning
+    return slider(f"parameters.{parameter.name}", value, parameter.slider, caption, label, hint)
 
 
 def starts(scenario: Scenario) -> Component:
@@ -50,7 +52,10 @@ def starts(scenario: Scenario) -> Component:
 
 def controls(page: Page) -> list[Component]:
     scenario = page.scenario
-    sliders = [_parameter(p, scenario.parameters[p.name]) for p in scenario.declaration.parameters]
+    meanings = scenario.declaration.meanings(scenario.species)
+    sliders = [
+        _parameter(p, meanings[p.name], scenario.parameters[p.name]) for p in scenario.declaration.parameters
+    ]
     return [*sliders, starts(scenario)]
 
 

@@ -44,7 +44,7 @@ def test_rates_vanish_at_every_equilibrium(preset):
     scenario = preset_scenario(preset)
     result = lvdash.analyze(scenario, fate=False)
     assert result["equilibria"] or result["notes"]
-    for point in result["equilibria"]:
+    for point in result.get("equilibria_at_totals", result["equilibria"]):
         state = np.array(point["state"])
         assert (state >= 0).all()
         assert np.abs(scenario.dynamics(seasons=False).rates(0.0, state)).max() <= 1e-10 * max(1, state.max())

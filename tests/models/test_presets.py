@@ -32,7 +32,8 @@ class Story:
 
     @cached_property
     def equilibria(self):
-        return lvdash.analyze(self.fields, fate=False)["equilibria"]
+        result = lvdash.analyze(self.fields, fate=False)
+        return result.get("equilibria_at_totals", result["equilibria"])
 
     @property
     def runs(self):
@@ -291,7 +292,7 @@ def _(story):
     assert "blow-up" in story.trajectory.messages[0]
 
 
-@claim("teacup", "four-species-chaos", "seasonal-chaos", "host-chaos")
+@claim("teacup", "four-species-chaos", "seasonal-chaos", "host-chaos", "ricker-chaos")
 def _(story):
     longer = story.but(t_end=story.fields["t_end"] * (1 if "seasons" in story.fields else 3))
     nudged = longer.but(initial=[value * (1 + 1e-6) for value in story.fields["initial"]])
@@ -374,3 +375,147 @@ def _(story):
 def _(story):
     assert story.rows[story.rows[:, 1].argmax(), 0] == pytest.approx(0.4, abs=0.002)
     assert story.rows[-1, 0] > 0.1 > 0.002 > story.rows[-1, 1]
+
+
+def generations_in_pattern(story, **parameters):
+    return len(set(story.but(parameters, t_end=3000).rows[-32:, 0].round(6)))
+
+
+@claim("logistic-growth")
+def _(story):
+    cells = story.rows[:, 0]
+    assert cells[np.diff(cells).argmax()] == pytest.approx(50, abs=0.1)
+    assert cells[-1] == pytest.approx(100, abs=0.1)
+
+
+@claim("sustainable-yield")
+def _(story):
+    catches = [rate * story.but(harvest=[rate], t_end=200).rows[-1, 0] for rate in (0.24, 0.25, 0.26)]
+    assert catches[0] < catches[1] == pytest.approx(0.5 * 100 / 4)
+    assert catches[2] < catches[1]
+    assert story.rows[-1, 0] == pytest.approx(50, abs=0.1)
+
+
+@claim("too-few")
+def _(story):
+    assert story.ends.ravel() == pytest.approx([100, 0], abs=0.1)
+    assert story.but(initial=[20.01], more_initial=[[19.99]], t_end=150).ends.ravel() == pytest.approx(
+        [100, 0], abs=1e-3
+    )
+
+
+@claim("budworm-outbreak")
+def _(story):
+    def outbreaks(r):
+        return list(story.but({"r": r}, initial=[0.3], more_initial=[[7]], t_end=1500).ends.ravel() > 3)
+
+    assert story.ends[0, 0] < 1 < 7 < story.ends[1, 0]
+    assert [outbreaks(r) for r in (0.38, 0.39, 0.555, 0.565)] == [
+        [False, False],
+        [False, True],
+        [False, True],
+        [True, True],
+    ]
+
+
+@claim("no-overshoot")
+def _(story):
+    for offspring in (2, 10, 1000):
+        rising, falling = story.but({"R": offspring}).runs
+        assert rising.max() - 1e-9 <= 100 <= falling.min() + 1e-9
+        assert [rising[-1, 0], falling[-1, 0]] == pytest.approx([100, 100], abs=0.01)
+
+
+@claim("boom-and-bust")
+def _(story):
+    assert [generations_in_pattern(story, r=r) for r in (1.98, 2.02, 2.2, 2.52, 2.535)] == [1, 2, 2, 2, 4]
+
+
+@claim("period-doubling")
+def _(story):
+    assert [generations_in_pattern(story, r=r) for r in (2.98, 3.02, 3.44, 3.46, 3.5)] == [1, 2, 2, 4, 4]
+
+
+@claim("butterfly-effect")
+def _(story):
+    gaps = np.abs(story.runs[0] - story.runs[1])
+    assert gaps[:11].max() < 0.02
+    assert gaps[:31].max() > 0.4
+
+
+@claim("rest-or-cycle")
+def _(story):
+    inner, outer = (story.but(t_end=1200).peaks(0, start)[1] - 1 / 3 for start in (0, 1))
+    assert inner[-1] < 0.1 * inner[0]
+    assert outer[-1] == pytest.approx(outer[-2], rel=1e-3)
+    assert outer[-1] > 0.7
+
+
+@claim("group-defence")
+def _(story):
+    assert story.rows[-1] == pytest.approx([4.5, 0], abs=0.01)
+    assert story.but({"K": 1.5}).late()[:, 1].min() > 0.5
+
+
+@claim("coexisting-on-a-cycle")
+def _(story):
+    orbit = story.analysis["orbit"]
+    assert orbit["kind"] == "limit cycle"
+    assert min(orbit["min"]) > 0.05
+    assert all(0 in point["state"] for point in story.equilibria)
+    assert story.but({"K": 5}).rows[-1] == pytest.approx([2, 0, 1.2], abs=1e-3)
+
+
+@claim("supply-point")
+def _(story):
+    # Both resources rest at the higher R*, 3, and what is used of each equals what is supplied.
+    assert story.rows[-1] == pytest.approx(
+        [*np.linalg.solve([[1, 2], [2, 1]], [12 - 3, 11 - 3]), 3, 3], rel=1e-3
+    )
+    assert story.but({"S1": 28}, t_end=400).rows[-1, :2] == pytest.approx([0, 11 - 1], abs=1e-3)
+    assert story.but({"S2": 28}, t_end=400).rows[-1, :2] == pytest.approx([12 - 1, 0], abs=1e-3)
+
+
+@claim("lowest-r-star")
+def _(story):
+    assert story.rows[-1, :3] == pytest.approx([8 - 1, 0, 1], abs=0.01)
+    assert story.but(initial=[0, 1, 8, 25]).rows[-1, 2] == pytest.approx(3, abs=0.01)
+
+
+@claim("limited-help")
+def _(story):
+    assert (story.rows[-1] > [0.4 / 0.01, 0.2 / 0.012]).all()
+    utmost = story.but({"b1": 3, "b2": 3})
+    assert utmost.trajectory.complete
+    assert (utmost.rows < [3.4 / 0.01, 3.2 / 0.012]).all()
+
+
+@claim("partners-threshold")
+def _(story):
+    none, threshold, balance = story.equilibria
+    assert [none["stability"], threshold["kind"], balance["stability"]] == ["stable", "saddle", "stable"]
+    np.testing.assert_allclose(story.ends, [balance["state"], [0, 0]], atol=0.01)
+    assert story.but(initial=[50, 0]).rows[-1, 0] < 0.01
+
+
+@claim("endemic")
+def _(story):
+    waves = story.peaks(1)[1]
+    assert len(waves) >= 3
+    assert (np.diff(waves) < 0).all()
+    assert story.rows[-1, 0] == pytest.approx(1 / 3, abs=0.01)
+
+
+@claim("herd-immunity")
+def _(story):
+    def grows(immune):
+        return story.but(initial=[1 - immune - 1e-4, 1e-4, immune]).rows[:, 1].argmax() > 0
+
+    assert (grows(0.66), grows(0.67)) == (True, False)
+    assert story.runs[0][:, 1].max() < 0.0101 < 0.1 < story.runs[1][:, 1].max()
+
+
+@claim("waning-immunity")
+def _(story):
+    assert story.late()[:, 1].min() > 0.05
+    assert story.but({"w": 0}).rows[-1, 1] < 1e-9

@@ -48,7 +48,7 @@ def test_only_the_presets_with_noise_lags_or_many_species_are_refused():
                 except lvdash.InputError:
                     refused[language].add(preset.id)
     assert refused == {
-        "python": {"noise", "delayed-logistic", "delayed-predator"},
+        "python": {"noise", "delayed-logistic", "delayed-predator", "phage-burst"},
         "r": {"noise"},
         "xpp": {"noise", "random-community"},
     }

@@ -519,3 +519,44 @@ def _(story):
 def _(story):
     assert story.late()[:, 1].min() > 0.05
     assert story.but({"w": 0}).rows[-1, 1] < 1e-9
+
+
+@claim("linearised")
+def _(story):
+    assert story.rows.min() < 0
+    assert [story.period(0), story.period(1)] == pytest.approx([math.tau / math.sqrt(0.5)] * 2, rel=1e-3)
+
+
+@claim("phage-burst")
+def _(story):
+    heights = story.peaks(0)[1]
+    assert heights[-1] == pytest.approx(heights[-2], rel=0.02)
+    assert np.ptp(story.late()[:, 0]) > 50
+    assert story.but({"tau": 0}).late()[:, 0] == pytest.approx(1 / (0.002 * 25), rel=0.01)
+
+
+@claim("resistance")
+def _(story):
+    tumour = story.rows[:, 1:].sum(1)
+    assert tumour[story.trajectory.times > 20].min() < 0.2 * tumour[story.trajectory.times < 20].max()
+    assert story.rows[-1, 2] > 50 > 0.01 > story.rows[-1, 1]
+    assert story.but(pulses=[]).rows[:, 2].max() < 1
+
+
+@claim("life-stages")
+def _(story):
+    for rows in story.runs:
+        assert rows[-1, 0] / rows[-1, 1] == pytest.approx(3 / 2, rel=1e-3)
+        assert np.log(rows[-1] / rows[-2]) / story.trajectory.times[1] == pytest.approx([0.1, 0.1], rel=1e-3)
+
+
+@claim("source-sink")
+def _(story):
+    assert story.rows[-1] == pytest.approx([88, 0.4 * 88], rel=1e-4)
+    assert story.but({"m": 0}).rows[-1, 1] < 0.01
+
+
+@claim("island")
+def _(story):
+    assert story.ends.ravel() == pytest.approx([60, 60], abs=0.1)
+    assert max(story.but({"c": 0.03}).rows[-1, 0], story.but({"m": 0.08}).rows[-1, 0]) < 45

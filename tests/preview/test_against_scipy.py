@@ -16,8 +16,15 @@ from tests.random_models.parts import random_model
 from tests.support import classic, community, points_of, typed, unpack
 
 PRESETS = {preset.id: preset for model in CATALOGUE.values() for preset in model.presets}
-BY_THE_SERVER = {"noise", "delayed-logistic", "delayed-gamma", "delayed-predator", "random-community"}
-CHAOTIC = {"teacup", "four-species-chaos", "seasonal-chaos", "host-chaos"}
+BY_THE_SERVER = {
+    "noise",
+    "delayed-logistic",
+    "delayed-gamma",
+    "delayed-predator",
+    "random-community",
+    "phage-burst",
+}
+CHAOTIC = {"teacup", "four-species-chaos", "seasonal-chaos", "host-chaos", "ricker-chaos", "butterfly-effect"}
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,7 @@
 
 from lvdash.models import topics
 from lvdash.models.model import Model, Parameter, Preset, Species
+from lvdash.models.typed_presets import TYPED_PRESETS
 
 ORDER = 90
 
@@ -75,6 +76,7 @@ CUSTOM = Model(
                 Parameter("γ", "Recovery of I", "per unit time", 0.2, (0, 2), "any"),
             ),
         ),
+        *TYPED_PRESETS,
     ),
 )
 

@@ -55,7 +55,7 @@ def test_the_keyboard_reaches_everything_a_student_needs(page):
         "Download CSV",
         "Model",
         "Preset",
-        "alpha: Growth rate of Prey",
+        "alpha: Growth rate of Baboons",
         "Duration",
         "Add another start",
         "Log axis",

@@ -416,3 +416,9 @@ def test_a_fit_of_a_typed_delay(tmp_path):
     assert lvdash.fit(scenario, tmp_path / "t.csv")["parameters"] == pytest.approx(
         {"r": 0.8, "tau": 1.6, "K": 10}, rel=1e-4
     )
+
+
+def test_a_leslie_map_that_grows_by_a_tenth_each_generation_is_unbounded():
+    """The eigenvalues solve l^2 = 0.6 l + 0.55, so the leading one is 1.1."""
+    leslie = typed(["x(n+1) = 1.1*y", "y(n+1) = 0.5*x + 0.6*y"], {}, [1, 1], t_end=20)
+    assert lvdash.analyze(leslie)["orbit"]["kind"] == "unbounded"

@@ -128,7 +128,9 @@ def _followed(scenario: Scenario, stepper: Generations, equilibria: Equilibria, 
             continue
         x = x * active
         spread = Fate("undetermined", x.mean(0), x.min(0), x.max(0), section=Section(x[-4000:]))
-        if is_quasi_periodic(x / (np.abs(x).max(0) + 1e-300)):
+        # Geometric growth is all in its last few generations, which the test's averages hardly weigh.
+        doubling = (late > early + math.log(2))[active].any()
+        if not doubling and is_quasi_periodic(x / (np.abs(x).max(0) + 1e-300)):
             return replace(spread, kind="quasi-periodic", lyapunov=0.0)
         budget.left -= len(x) * (3 + dynamics.cost / 4)
         visible = x[:, active & dynamics.multiplicative].all()

@@ -156,7 +156,8 @@ class Search {
     const falling = size - countRising(shifted(motion, doubt));
     const free = size - this.totals.length;
     if (rising + falling === free) return rising === 0 ? "stable" : falling === 0 ? "unstable" : "saddle";
-    const center = rising + falling === 0 && free % 2 === 0 && this.resting.centers && x.some(Boolean);
+    const inside = x.some((value, i) => value !== 0 || this.system.signed[i]);
+    const center = rising + falling === 0 && free % 2 === 0 && this.resting.centers && inside;
     if (center) return "center";
     return this.resting.continuum ? null : rising > 0 ? "unstable" : "undetermined";
   }

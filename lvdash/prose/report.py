@@ -32,9 +32,10 @@ _SHOWN_ELSEWHERE = (
 
 def _values(scenario: Scenario) -> Markup:
     model, names = scenario.declaration, scenario.species
+    meanings = model.meanings(names)
     rows = [
         (
-            f"{GREEK.get(p.name, p.name)} {p.meaning}".strip(),
+            f"{GREEK.get(p.name, p.name)} {meanings[p.name]}".strip(),
             f"{as_typed(scenario.parameters[p.name])} {p.unit}".strip(),
         )
         for p in model.parameters

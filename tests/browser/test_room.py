@@ -114,7 +114,7 @@ def test_the_report_stands_alone(page):
     page.driver.get(report.as_uri())
     assert page.js("return [...document.images].filter(image => image.naturalWidth > 300).length") == 5
     assert all(
-        words in page.text("body") for words in ("period 14.3", "Prey growth rate", "<script>", "Trace 0")
+        words in page.text("body") for words in ("period 14.3", "α Growth rate of", "<script>", "Trace 0")
     )
 
 

@@ -27,7 +27,7 @@ steps:
       principle; the Data view has D'Ancona's numbers.
   - title: Spraying all the time
     preset: unit-rates
-    scenario: {species: [Pest, Its enemy], initial: [1.5, 1], more_initial: []}
+    scenario: {species: [Pests, Natural enemies], initial: [1.5, 1], more_initial: []}
     text: A pest is held at an average of 1 by an insect that eats it.
     ask: A spray kills both at the rate 0.5. What will the pest average?
     then: {harvest: [0.5, 0.5]}

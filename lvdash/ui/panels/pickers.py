@@ -62,7 +62,8 @@ def notice(page: Page) -> Markup:
     if page.view.preset not in PRESETS:
         return Markup()
     preset = PRESETS[page.view.preset][1]
-    if vars(page.scenario) | {"data": None} != vars(preset_scenario(preset.id)):
+    aside = {"data": None, "species": None}
+    if vars(page.scenario) | aside != vars(preset_scenario(preset.id)) | aside:
         return tag("span", f"Changed from “{preset.name}”. Reset goes back.", class_="source")
     return tag("span", preset.notice, " ", tag("span", preset.source, class_="source"))
 

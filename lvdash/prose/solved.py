@@ -139,6 +139,7 @@ def typeset_model(scenario: Scenario) -> Markup:
         equations = _large_community(scenario)
     remarks = {
         "Each W is a Wiener process of its own (Itô).": scenario.is_noisy,
+        "Each term is the rate of a random birth or death.": scenario.individuals,
         "Pulses act on top of these rates.": scenario.doses,
         "Below the extinction threshold, a population is set to 0.": scenario.extinction_threshold,
     }

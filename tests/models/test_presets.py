@@ -560,3 +560,17 @@ def _(story):
 def _(story):
     assert story.ends.ravel() == pytest.approx([60, 60], abs=0.1)
     assert max(story.but({"c": 0.03}).rows[-1, 0], story.but({"m": 0.08}).rows[-1, 0]) < 45
+
+
+@claim("last-fox")
+def _(story):
+    foxes = story.but(individuals=None).rows[:, 1]
+    assert (5 < foxes.min() < 6, round(foxes[-1])) == (True, 22)
+    assert 0.3 < story.trajectory.runs[0].ensemble.statistics[5, -1, 1] < 0.55
+
+
+@claim("whole-animals")
+def _(story):
+    assert story.but(individuals=None).analysis["orbit"]["kind"] == "closed orbit"
+    assert story.trajectory.runs[0].ensemble.statistics[5, -1, 1] > 0.25
+    assert "grew unchecked" in story.trajectory.messages[0]

@@ -17,6 +17,8 @@ from tests.support import classic, community, points_of, typed, unpack
 
 PRESETS = {preset.id: preset for model in CATALOGUE.values() for preset in model.presets}
 BY_THE_SERVER = {
+    "last-fox",
+    "whole-animals",
     "noise",
     "delayed-logistic",
     "delayed-gamma",

@@ -47,6 +47,20 @@ LOGISTIC = Model(
             question="How rich must a habitat be to support a predator?",
             topic=topics.PREDATION,
         ),
+        Preset(
+            "last-fox",
+            "The last fox",
+            "The smooth curve dips below six foxes and recovers to 22. Whole foxes die out in about four runs of ten.",
+            {
+                "species": ["Rabbits", "Foxes"],
+                "parameters": {"r": 1, "K": 150, "b": 0.03, "c": 0.02, "d": 1},
+                "initial": [20, 70],
+                "t_end": 30,
+                "individuals": {"seed": 5},
+            },
+            question="Can chance kill a population that should recover?",
+            topic=topics.HARVEST,
+        ),
     ),
 )
 

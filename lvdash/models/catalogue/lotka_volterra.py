@@ -160,6 +160,20 @@ CLASSIC = Model(
             question="What do good and bad years do to a cycle?",
             topic=topics.HARVEST,
         ),
+        Preset(
+            "whole-animals",
+            "Whole rabbits and foxes",
+            "The smooth cycle repeats for ever, but chance ends it in over a quarter of the runs. Without foxes the rabbits explode.",
+            {
+                "species": ["Rabbits", "Foxes"],
+                "parameters": _rates(1, 0.02, 1, 0.01),
+                "initial": [100, 15],
+                "t_end": 30,
+                "individuals": {"seed": 1},
+            },
+            question="Does the cycle last when animals come in whole numbers?",
+            topic=topics.HARVEST,
+        ),
     ),
 )
 

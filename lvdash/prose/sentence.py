@@ -8,6 +8,7 @@ from markupsafe import Markup, escape
 
 from lvdash.analysis.fate import Fate
 from lvdash.analysis.fate.starts import different_ends
+from lvdash.models.totals import find_totals
 from lvdash.prose.markup import join
 from lvdash.prose.names import everyone, listing, name, subject
 from lvdash.scenario.numbers import rounded
@@ -34,7 +35,11 @@ def _said(clause: str) -> Markup:
 
 
 def _who(scenario: Scenario, species: Sequence[int], opening: bool) -> str:
-    if len(species) == len(scenario.species):
+    named_alone = len(scenario.species) == 1 and scenario.species[0] not in (
+        "Population",
+        *scenario.declaration.symbols,
+    )
+    if len(species) == len(scenario.species) and not named_alone:
         return everyone(scenario)
     return subject(scenario, species, opening) if len(species) <= _MOST_NAMED else f"{len(species)} species"
 
@@ -99,12 +104,14 @@ def _clause(scenario: Scenario, fate: Fate, start: Sequence[float], opening: boo
     if fate.approach == "at rest":
         return "nothing will change, because the start is an equilibrium"
     if not (present := _present(scenario, fate)):
-        return f"{everyone(scenario)} will die out"
+        return _who(scenario, range(len(start)), opening) + " will die out"
     lost = [i for i, level in enumerate(start) if level and i not in present]
     if not lost or (fate.kind == "equilibrium" and len(present) > _MOST_NAMED):
         return _lasting(scenario, fate, opening)
-    return Markup("{} will die out, and {}").format(
-        _who(scenario, lost, opening), _lasting(scenario, fate, False)
+    # Where a total is conserved, as in an epidemic, they have moved on and not died.
+    loss = "fall to zero" if find_totals(scenario.dynamics(), np.array(start)) else "die out"
+    return Markup("{} will {}, and {}").format(
+        _who(scenario, lost, opening), loss, _lasting(scenario, fate, False)
     )
 
 
@@ -138,7 +145,12 @@ def _of_several(scenario: Scenario, fates: Sequence[Fate]) -> Markup:
     decided = all(fate.kind != "undetermined" for fate in fates)
     if len(ends) == 2 and decided:
         starts = dict(zip(map(id, fates), scenario.starts, strict=True))
-        either, other = (_outcome(scenario, end, starts[id(end)]) for end in ends)
+        either, other = (escape(_outcome(scenario, end, starts[id(end)])) for end in ends)
+        shared = escape(_who(scenario, range(len(scenario.species)), False) + " will ")
+        if either.startswith(shared) and other.startswith(shared):
+            return Markup("The start decides: {}either {} or {}.").format(
+                shared, either[len(shared) :], other[len(shared) :]
+            )
         return Markup("The start decides: either {}, or {}.").format(either, other)
     if len(ends) > 1:
         resting = decided and all(end.kind == "equilibrium" for end in ends)

@@ -21,6 +21,8 @@ def headline(scenario):
         (typed(RIVALS, {"a": 2, "b": 0.1}, [1, 1], t_end=5, species=["Its rival", "The oak"]), "Its rival will die out, and the oak will settle at 2."),
         (typed(["S' = 1 - S - S*I", "I' = S*I - 2*I"], {}, [1, 1], t_end=5), "Population I will die out, and population S will settle at 1."),
         (typed(["x' = x", "y' = y*(1 - y)"], {}, [1, 2], t_end=5, species=["Rats", "Cats"]), "Rats will grow without bound."),
+        (typed(["S' = -S*I", "I' = S*I"], {}, [9, 1], t_end=5, species=["The well", "The ill"]), "The well will fall to zero, and the ill will settle at 10."),
+        (typed(["x' = 3 - x"], {}, [1], t_end=5, species=["Island species"]), "Island species will settle at 3."),
         (typed(["x' = x^2"], {}, [1], t_end=5), "The population will grow without bound."),
         (typed(["x' = 0.2*x - y", "y' = x"], {}, [1, 0], t_end=5, **SIGNED), "The swings will grow without bound."),
         (typed(["x(n+1) = 2*x"], {}, [1], t_end=5), "The population will grow without bound."),
@@ -37,7 +39,7 @@ def test_it_reads_as_a_sentence(scenario, expected):
 
 def test_starts_that_end_differently_are_told_even_if_the_run_is_too_short_to_show_it():
     allee = typed(["x' = x*(x - 1)*(3 - x)"], {}, [1.01], t_end=0.01, more_initial=[[0.99]])
-    assert "either the population will settle at 3, or the population will die out" in headline(allee)
+    assert "the population will either settle at 3 or die out" in headline(allee)
 
 
 @pytest.mark.parametrize("more", [[], [[0.01, 1]]])

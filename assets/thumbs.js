@@ -42,7 +42,7 @@
       if (value !== undefined && slider.isConnected) lv.setProps(JSON.parse(slider.id), { value });
       lv.release(0);
     };
-    thumb.focus({ preventScroll: true });
+    thumb.focus({ preventScroll: true, focusVisible: false });
     window.addEventListener("pointermove", follow, { signal });
     for (const type of ["pointerup", "pointercancel", "blur"]) window.addEventListener(type, end, { signal });
     follow(press);

@@ -25,8 +25,8 @@ _MEDIA_TYPES = {
 }
 """Flask and Dash ask `mimetypes`, which on Windows repeats whatever other programs wrote in the registry."""
 _YEAR = 365 * 24 * 3600
-_QUICK, _THOROUGH = 6, 9
-"""Brotli's qualities. For Plotly they take 0.3 s, as gzip does, and 1 s, for 34 kB less; 10 would take 9 s."""
+_QUICK, _THOROUGH = 7, 9
+"""Brotli's qualities. For Plotly they take 0.4 s and about 1 s, for 16 kB less; 10 would take 9 s."""
 _SMALL = 100_000
 """Bytes up to which the thorough quality keeps nobody waiting."""
 _HTML_QUALITY = 5

@@ -27,6 +27,9 @@ export class Plane {
     this.anchor = anchor;
     this.slopes = sheet.shows.slice?.slopes;
     this.state = [...anchor];
+    // In a slice through an equilibrium, a species that feels only those held there rests everywhere.
+    const there = sheet.shows.slice?.kind === "equilibrium" ? system.field(this.time, anchor) : [];
+    this.rounding = anchor.map((level, i) => ((level || !system.multiplicative[i]) && there[i]) || 0);
     this.windows = [sheet.x, sheet.y].map(({ range }, k) =>
       range.map((end) => (system.signed[this.pair[k]] ? end : Math.max(end, 0))),
     );
@@ -64,6 +67,8 @@ export class Plane {
     state[pair[0]] = x;
     state[pair[1]] = y;
     const growth = system.field(this.time, state);
+    growth[pair[0]] -= this.rounding[pair[0]];
+    growth[pair[1]] -= this.rounding[pair[1]];
     const overdrawn = this.slopes && state.some((value, i) => value < 0 && !system.signed[i]);
     return overdrawn ? growth.map(() => Number.NaN) : growth;
   }

@@ -41,6 +41,20 @@ class _TiltedPlane(Plane):
 
 
 @dataclass(frozen=True)
+class _RestingPlane(Plane):
+    """Through an equilibrium. A species that feels only those held there rests everywhere, not just to rounding."""
+
+    @cached_property
+    def _rounding(self) -> Array:
+        pair = list(self.pair)
+        absent = self.dynamics.multiplicative[pair] & (self.anchor[pair] == 0)
+        return np.where(absent, 0.0, np.nan_to_num(super()._growth(self.anchor[pair, None])[:, 0]))
+
+    def _growth(self, points: Array) -> Array:
+        return np.asarray((super()._growth(points).T - self._rounding).T)
+
+
+@dataclass(frozen=True)
 class Slice:
     scene: Scene
     pair: tuple[int, int]
@@ -57,6 +71,8 @@ class Slice:
 
     def plane(self, x: Range, y: Range) -> Plane:
         window = (self.scene.dynamics, self.pair, self.anchor, x, y)
+        if self.kind == "equilibrium":
+            return _RestingPlane(*window)
         return Plane(*window) if self.slopes is None else _TiltedPlane(*window, slopes=self.slopes)
 
     @property

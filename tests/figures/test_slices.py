@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support import ask, community, points_of, trace_named, typed
+from tests.support import ask, community, points_of, trace_named, typed, unpack
 
 CHAIN = [[-1, -1, 0], [1, 0, -1], [0, 1, 0]]
 
@@ -49,3 +49,11 @@ def test_without_equilibria_the_slice_is_at_the_mean():
     figure, caption = field_of(typed(rates, {"a": 3}, [1, 1, 2], t_end=3 * np.pi))
     assert "mean" in caption
     assert off_the_axes(figure, "x")[0] == pytest.approx(1 - 2 / (3 * np.pi), abs=5e-3)
+
+
+def test_a_species_that_feels_only_those_held_at_equilibrium_rests_all_over_the_slice():
+    chain = community([2, -0.5, -0.37], [[-1, -1, 0], [1, 0, -1], [0, 0.7, 0]], [1, 1, 0.1])
+    figure = ask(chain, view={"y": 2})["figures"]["vector-field"]
+    arrows = next(trace for trace in figure["data"] if trace["type"] == "quiver")
+    assert unpack(arrows["u"]).any()
+    assert not unpack(arrows["v"]).any()

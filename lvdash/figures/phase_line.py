@@ -102,7 +102,7 @@ def second_iterate(scene: Scene) -> Figure:
         layers.starts(canvas, False, on_diagonal(scene.starts[:, 0])),
         *layers.equilibria(canvas, False, on_diagonal),
     ]
-    caption = scene.field_caption() or "Unmarked crossings of the diagonal are 2-cycles"
+    caption = scene.field_caption() or "Unmarked crossings: 2-cycles"
     return figure(scene.view, traces, x, y, caption=caption, meta=showing("line", [0], equilibria=True))
 
 

@@ -47,6 +47,8 @@ TWO_CONSUMERS = Model(
 _HALF_SPEED = "the level at which growth is half its top rate"
 _USE = "resource used per new individual"
 
+_RESOURCE_PLANE = {"x": 2, "y": 3}
+
 TILMAN = Model(
     id="tilman",
     telling=("S1", "S2"),
@@ -92,6 +94,7 @@ TILMAN = Model(
             "supply-point",
             "The supply decides",
             "Each is limited by a different resource, so both persist. Drag either supply to 28, and one is excluded.",
+            view=_RESOURCE_PLANE,
             question="How does the mix of nutrients decide who wins?",
             topic=topics.COMPETITION,
         ),
@@ -100,6 +103,7 @@ TILMAN = Model(
             "The lower R* wins",
             "Only phosphate is scarce. The diatoms draw it down to their R* of 1, and the green algae, which need 3, die out.",
             {"parameters": {"S1": 8, "S2": 25}, "initial": [0.05, 1, 8, 25], "t_end": 60},
+            view=_RESOURCE_PLANE,
             question="Who wins when a single nutrient runs short?",
             topic=topics.COMPETITION,
         ),

@@ -38,7 +38,7 @@ def test_what_cannot_be_expressed_is_refused_by_name(language, words, scenario):
         WRITERS[language](lvdash.load(scenario))
 
 
-def test_only_the_presets_with_noise_lags_or_many_species_are_refused():
+def test_only_the_presets_with_chance_lags_or_many_species_are_refused():
     refused = {language: set() for language in WRITERS}
     for model in CATALOGUE.values():
         for preset in model.presets:
@@ -47,8 +47,9 @@ def test_only_the_presets_with_noise_lags_or_many_species_are_refused():
                     write(lvdash.load({"model": model.id, **preset.scenario}))
                 except lvdash.InputError:
                     refused[language].add(preset.id)
+    by_chance = {"noise", "whole-animals", "last-fox"}
     assert refused == {
-        "python": {"noise", "delayed-logistic", "delayed-predator", "phage-burst"},
-        "r": {"noise"},
-        "xpp": {"noise", "random-community"},
+        "python": {*by_chance, "delayed-logistic", "delayed-predator", "phage-burst"},
+        "r": by_chance,
+        "xpp": {*by_chance, "random-community"},
     }

@@ -9,8 +9,9 @@ WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 run: .venv/run-ready
 	$(BIN)/lvdash serve $(ARGS)
 
+# Two files at a time. The matrices are tiny, so further threads would only spin against the other process.
 test: lint system-packages
-	$(BIN)/pytest $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 bench: .venv/test-ready system-packages
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -23,7 +23,7 @@ from lvdash.equations.arithmetic import (
     squashed_pair,
     without_remnant,
 )
-from lvdash.equations.expression import CONSTANTS, TIME, Node, equals, folder
+from lvdash.equations.expression import CONSTANTS, TIME, Node, equals, folder, is_one_minus_exp
 
 Function = Callable[[Any, Any], list[Any]]
 
@@ -124,8 +124,8 @@ def compile_nodes(
             )
         if node.op == "pow" and equals(node.args[1], 2):
             code = f"{args[0]} * {args[0]}"
-        elif node.op == "sub" and equals(node.args[0], 1) and node.args[1].op == "exp":
-            code = f"-f_expm1({fold(node.args[1].args[0])})"  # 1 - exp(u) loses every digit for small u
+        elif is_one_minus_exp(node):
+            code = f"-f_expm1({fold(node.args[1].args[0])})"
         else:
             code = _OPERATORS.get(node.op, f"f_{node.op}({', '.join(['{}'] * len(args))})").format(*args)
         return steps.setdefault(code, f"v{len(steps)}")

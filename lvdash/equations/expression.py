@@ -68,6 +68,11 @@ def equals(node: Node, value: float) -> bool:
     return node.op == "number" and node.value == value
 
 
+def is_one_minus_exp(node: Node) -> bool:
+    """1 - exp(u) loses every digit for small u, so it is computed in one piece."""
+    return node.op == "sub" and equals(node.args[0], 1) and node.args[1].op == "exp"
+
+
 def add(a: Node, b: Node) -> Node:
     return b if equals(a, 0) else a if equals(b, 0) else apply("add", a, b)
 

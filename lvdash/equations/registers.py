@@ -24,7 +24,7 @@ def _as_computed(node: Node) -> Node:
     """The two rewritings of `compiling`, so that both round alike."""
     if node.op == "pow" and ex.equals(node.args[1], 2):
         return ex.apply("mul", node.args[0], node.args[0])
-    if node.op == "sub" and ex.equals(node.args[0], 1) and node.args[1].op == "exp":
+    if ex.is_one_minus_exp(node):
         return ex.apply("neg", ex.apply("expm1", *node.args[1].args))
     return node
 

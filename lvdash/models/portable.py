@@ -60,9 +60,7 @@ def _modified(trees: RateTrees, harvest: bool, seasons: bool) -> list[Node]:
 
 def _turnover(node: Node, parts: list[Node]) -> Node:
     match node.op:
-        case "sub" if ex.equals(node.args[0], 1) and node.args[1].op == "exp":
-            pass  # computed in one piece, without cancelling
-        case "add" | "sub":
+        case "add" | "sub" if not ex.is_one_minus_exp(node):
             return ex.add(*parts)
         case "mul":
             return ex.mul(*parts)

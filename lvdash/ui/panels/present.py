@@ -9,8 +9,7 @@ from dash.development.base_component import Component
 from markupsafe import Markup
 from pydantic import BaseModel
 
-from lvdash.figures.planes import planes
-from lvdash.figures.time_series import time_series
+from lvdash.figures.main import main_figures
 from lvdash.prose.markup import join, paragraphs, tag
 from lvdash.prose.numbers import equilibria_table, orbit_table
 from lvdash.prose.report import report
@@ -67,7 +66,7 @@ def report_parts(page: Page) -> dict[str, Any]:
         scenario, scene.trajectory.runs[0], fate
     )
     styles = "".join((assets_folder() / name).read_text("utf-8") for name in ("theme.css", "text.css"))
-    figures = (time_series(scene), *planes(scene))
+    figures = main_figures(scene).values()
     return {
         "html": report(
             scenario,

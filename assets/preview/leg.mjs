@@ -6,7 +6,8 @@ import { HandOver } from "./system.mjs";
 
 /** Below e^-690 a population enters the rates as this floor, so that ratios stay defined. */
 const LOWEST_LOG = -690;
-const CEILING = 1e300;
+/** A population above this is too large for its rates to have a value. */
+export const CEILING = 1e300;
 /** An error below this counts for nothing, so that a variable can leave zero. */
 const NEGLIGIBLE = 1e-280;
 /** A variable that is far less than what passes through it in a step is only known to the rounding of that. */

@@ -1,11 +1,10 @@
 // One run from its start to its end: a flow in legs between its doses, or a map by generations.
 /** @import { Accuracy, Knot, Path, System } from "./types.d.ts" */
 /** @import { Budget } from "./system.mjs" */
-import { march } from "./leg.mjs";
+import { CEILING, march } from "./leg.mjs";
 import { justBefore, nextEdge, removal, striking } from "./pulses.mjs";
 import { HandOver } from "./system.mjs";
 
-const CEILING = 1e300;
 /** Below this a float soon rounds to zero, and a population that should recover never would. */
 const TINY = 1e-290;
 /** What a dose leaves is nothing if it is this small beside the dose. */

@@ -62,6 +62,8 @@ interface Lvdash {
   showFrame(figures: Figures): void;
   /** Where a figure's plotting area is on screen, with its axes; null if it has none. */
   frameOf(id: string): { box: DOMRect; x: { range: number[] }; y: { range: number[] } } | null;
+  /** A value on an axis with this range, with no more digits than a pixel has. */
+  toPixel(range: number[], value: number): number;
   /** The numbers of one of a trace's arrays. */
   numbers(array: unknown): ArrayLike<number>;
   on(name: "accepted", listener: (reply: { errors: Record<string, string> }) => void): void;

@@ -142,6 +142,11 @@
   commands.savePng = saveAs("png");
   commands.saveSvg = saveAs("svg");
 
+  lv.toPixel = ([low, high], value) => {
+    const step = 10 ** Math.floor(Math.log10((high - low) / 300)); // no more digits than a pixel has
+    return Number((Math.round(value / step) * step).toPrecision(14));
+  };
+
   // One tap reports its point, two reset the zoom. Plotly's own click event cannot tell them apart.
   let pressed = null;
   let firstTap = null;
@@ -166,10 +171,7 @@
         firstTap = null;
         return zoom(tap.id, null);
       }
-      const along = ({ range: [low, high] }, fraction) => {
-        const step = 10 ** Math.floor(Math.log10((high - low) / 300)); // no more digits than a pixel has
-        return Number((Math.round((low + fraction * (high - low)) / step) * step).toPrecision(14));
-      };
+      const along = ({ range: [low, high] }, fraction) => lv.toPixel([low, high], low + fraction * (high - low));
       const { box } = frame;
       const point = [along(frame.x, (tap.x - box.left) / box.width), along(frame.y, (box.bottom - tap.y) / box.height)];
       firstTap = tap;

@@ -3,8 +3,6 @@
 
 const lv = window.lvdash;
 const PLANES = lv.FIGURES.slice(1);
-/** An axis is told apart in about this many steps, so a value gets no more digits than a pixel has. */
-const STEPS_PER_AXIS = 300;
 
 /**
  * The species across and up; undefined for a direction in which the marker cannot move.
@@ -15,9 +13,8 @@ const speciesAlong = ({ kind, species }) =>
 
 /** @type {(range: number[], value: number, signed: boolean) => number} */
 function tidied([low, high], value, signed) {
-  const step = 10 ** Math.floor(Math.log10((high - low) / STEPS_PER_AXIS));
   const onAxis = Math.min(Math.max(value, low), high);
-  return Number((Math.round((signed ? onAxis : Math.max(onAxis, 0)) / step) * step).toPrecision(14));
+  return lv.toPixel([low, high], signed ? onAxis : Math.max(onAxis, 0));
 }
 
 /**
